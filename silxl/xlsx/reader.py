@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import compress
 
 from silxl.xlsx import limits, markup
 from silxl.xlsx.grid import UNCALCULATED, Sheet
@@ -13,7 +14,8 @@ from silxl.xlsx.markup import Element, child, children, is_true
 from silxl.xlsx.number_formats import Meaning, meaning
 from silxl.xlsx.package import Package
 from silxl.xlsx.references import column_number, parse_area
-from silxl.xlsx.worksheet.cell_values import EMPTY_FORMULA, CellValues, shared_strings
+from silxl.xlsx.worksheet.cell_scan import RowReader
+from silxl.xlsx.worksheet.cell_values import Strings, shared_strings
 from silxl.xlsx.worksheet.sheet_xml import CELL, Irregular, SheetXml, regular, split_row
 
 _FORMULA_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]+)"[^>]*><f')
@@ -73,9 +75,9 @@ class Workbook:
         self._formula_cells: dict[str, set[tuple[int, int]]] = {}
 
     @cached_property
-    def _strings(self) -> list[str]:
+    def _strings(self) -> Strings:
         parts = [part for part in self.package.related(self.part, "sharedStrings") if part in self.package]
-        return shared_strings(self.package.read(parts[0])) if parts else []
+        return shared_strings(self.package.read(parts[0]) if parts else b"<sst></sst>")
 
     @cached_property
     def _styles(self) -> Element:
@@ -128,7 +130,7 @@ class Workbook:
         with suppress(Irregular, Unreadable, ValueError):
             sheet = SheetXml(xml)
             if tab.part not in self.regular:  # to read its cells proves it, in a tenth of the time to rewrite them
-                _read_rows(sheet, self._cell_values(), Sheet(tab.name), limits.CellBudget())
+                _read_rows(sheet, self._row_reader(), Sheet(tab.name), limits.CellBudget())
                 self.regular.add(tab.part)
             return sheet
         try:
@@ -151,20 +153,20 @@ class Workbook:
 
     def _counted(self, xml: bytes) -> bytes:
         """The same XML, unless a quick count of its tags shows that the sheet is too large."""
-        if len(xml) > 20 * limits.MAX_ROWS:
+        if len(xml) > 100 * limits.MAX_ROWS:  # a smaller one is soon read as far as the limit
             self._budget.foresee(xml.count(b"</c>"), xml.count(b"</c></row>"))
         return xml
 
-    def _cell_values(self) -> CellValues:
-        return CellValues(self._strings, self._meanings, self.trust_zero)
+    def _row_reader(self) -> RowReader:
+        return RowReader(self._strings, self._meanings, self.trust_zero)
 
     def _sheet(self, tab: Tab, xml: SheetXml) -> Sheet:
         sheet = Sheet(tab.name, hidden=tab.hidden)
-        values = self._cell_values()
-        _read_rows(xml, values, sheet, self._budget)
-        if not values.any_formula:
+        reader = self._row_reader()
+        _read_rows(xml, reader, sheet, self._budget)
+        if not reader.values.any_formula:
             self._without_formulas.add(tab.part)
-        for text in values.uncalculated_ranges:
+        for text in reader.values.uncalculated_ranges:
             top, left, bottom, right = parse_area(text)
             self._budget.spend((bottom - top + 1) * (right - left + 1), bottom - top + 1)
             for row in range(top, bottom + 1):
@@ -184,36 +186,14 @@ class Workbook:
         return sheet
 
 
-def _read_rows(xml: SheetXml, values: CellValues, sheet: Sheet, budget: limits.CellBudget) -> None:
-    rows, seen = sheet.rows, bytearray(limits.LAST_ROW + 1)
-    for block in xml.rows():
-        filled = 0
-        for row in block:
-            digits, attributes, content = split_row(row)
-            number = int(digits)
-            if number > limits.LAST_ROW or seen[number]:
-                raise Damaged(f"sheet {sheet.name} holds row {number} twice, or past the last row")
-            seen[number] = 1
-            if _hides(attributes):
-                sheet.hidden_rows.add(number)
-            if not content:
-                continue
-            cells = values.of_row(digits, content)
-            if values.any_blank:
-                cells = {column: value for column, value in cells.items() if value is not None}
-            if values.any_empty_formula:
-                for column in [column for column, value in cells.items() if value is EMPTY_FORMULA]:
-                    del cells[column]
-                    sheet.empty_formulas.add((number, column))
-                    filled += 3  # as dear to hold as three cells
-            if cells:
-                rows[number] = cells if [*cells] == sorted(cells) else dict(sorted(cells.items()))
-                filled += len(cells)
-        budget.spend(filled, len(rows))
-        if len(values) > 200_000:
-            values.clear()
-
-
-@lru_cache(maxsize=64)
-def _hides(attributes: bytes) -> bool:
-    return b'hidden="1"' in attributes or b'hidden="true"' in attributes or b' ht="0"' in attributes
+def _read_rows(xml: SheetXml, reader: RowReader, sheet: Sheet, budget: limits.CellBudget) -> None:
+    seen: set[int] = set()
+    for numbers, cells, hidden, empty_formulas in map(reader.read, xml.blocks()):
+        count = len(seen) + len(numbers)
+        seen.update(numbers)
+        if len(seen) < count or max(numbers) > limits.LAST_ROW:
+            raise Damaged(f"sheet {sheet.name} holds a row twice, or one past the last row")
+        sheet.rows.update(compress(zip(numbers, cells, strict=True), cells))
+        sheet.hidden_rows.update(hidden)
+        sheet.empty_formulas.update(empty_formulas)  # each is as dear to hold as three cells
+        budget.spend(sum(map(len, cells)) + 3 * len(empty_formulas), len(sheet.rows))

@@ -5,6 +5,7 @@ from datetime import datetime, time
 from unittest.mock import patch
 from xml.sax.saxutils import escape
 
+import numpy as np
 import openpyxl
 import pytest
 import xlsxwriter
@@ -17,8 +18,7 @@ from silxl.xlsx.grid import UNCALCULATED, CellError, Dated, Percent
 from silxl.xlsx.package import Package
 from silxl.xlsx.reader import Workbook
 from silxl.xlsx.references import column_number
-from silxl.xlsx.worksheet.cell_values import CellValues
-from silxl.xlsx.worksheet.sheet_xml import CELL
+from silxl.xlsx.worksheet.cell_scan import RowReader
 from tests.support import libreoffice_convert, shared
 from tests.xlsx.books import MAIN, parts_of, read_parts, write_parts
 
@@ -192,6 +192,17 @@ BODIES = [
     ' t="n"><v>{n}E-7</v></c>',
     ' t="s"><v>0</v></c>',
     ' s="{n}" t="s"><v>1</v></c>',
+    ' s="{n}" t="s"/>',
+    ' t="s"><v> 0</v></c>',
+    ' t="s"><v></v></c>',
+    "><v></v></c>",
+    "><v> </v></c>",
+    "><v>{n} </v></c>",
+    "><v>{n}_0</v></c>",
+    "><v>-inf</v></c>",
+    "><v>{n}e999</v></c>",
+    "><v>-{n}.2345678901234567E-008</v></c>",
+    "><v>0.000000000000000000000000000000{n}</v></c>",
     ' t="b"><v>1</v></c>',
     ' t="e"><v>#REF!</v></c>',
     '><f t="shared" si="{n}"/></c>',
@@ -202,11 +213,10 @@ BODIES = [
 
 
 def read_both_ways(path):
-    def cell_by_cell(values, digits, content):
-        parts = CELL.split(content)
-        return {column_number(x.decode()): values._general(y) for x, y in zip(parts[1::3], parts[3::3], strict=True)}
+    def none_is_common(reader, padded, starts, ends):
+        return np.empty(len(starts), object), np.zeros(len(starts), bool), np.zeros(len(starts), bool)
 
-    with patch.object(CellValues, "of_row", cell_by_cell):
+    with patch.object(RowReader, "_common", none_is_common):
         general = load(path).sheets
     return repr(load(path).sheets), repr(general)
 
@@ -214,16 +224,21 @@ def read_both_ways(path):
 def test_the_quick_way_reads_a_row_as_the_general_way_does(tmp_path):
     chance = random.Random(1)
 
+    errors = set()
+
     def row(number):
         letters = chance.sample(["A", "B", "C", "Z", "AA", "XFD"], chance.randint(1, 4))
-        bodies = (chance.choice(BODIES).format(n=chance.choice((1, 7, number, f"1{number}"))) for _ in letters)
+        bodies = [chance.choice(BODIES).format(n=chance.choice((1, 7, number, f"1{number}"))) for _ in letters]
+        errors.update((number, column_number(x)) for x, body in zip(letters, bodies, strict=True) if "#REF" in body)
         cells = "".join(f'<c r="{each}{number}"{body}' for each, body in zip(letters, bodies, strict=True))
         return f'<row r="{number}">{cells}</row>'
 
-    parts = parts_of("".join(map(row, range(1, 2000))), strings="<si><t>a</t></si><si><t></t></si>")
+    parts = parts_of("".join(map(row, range(1, 5000))), strings="<si><t>a</t></si><si><t></t></si>")
     quick, general = read_both_ways(write_parts(tmp_path / "a.xlsx", parts))
     assert quick == general
     assert "None" not in quick.replace("decimal_comma=None", "")
+    rows = load(tmp_path / "a.xlsx").sheets[0].rows
+    assert {(n, column) for n in rows for column, cell in rows[n].items() if cell == CellError("#REF!")} == errors
 
 
 def test_the_quick_way_reads_excel_files_as_the_general_way_does():

@@ -1,25 +1,22 @@
 """The value of a cell, from its XML in the regular form."""
 
 import re
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Mapping
+from itertools import compress
 from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from silxl.xlsx import limits, markup
 from silxl.xlsx.grid import UNCALCULATED, CellError, Value
 from silxl.xlsx.limits import Damaged
 from silxl.xlsx.number_formats import Meaning, from_iso
-from silxl.xlsx.references import column_number
 from silxl.xlsx.worksheet.sheet_xml import ATTRIBUTES, Irregular, regular
 
 EMPTY_FORMULA = object()  # a formula that gives "": no value, but the cell is taken
 
-_BAD_ROW = "a row holds a cell twice, or one past the last column"
-_ANY_ROW = b"\0"  # no XML holds it
-_SIMPLE = re.compile(
-    rb'([A-Z]{1,3})\0(?: s="([0-9]{1,9})")?(?: t="s"><v>([0-9]+)|(?: t="n")?><v>([-+.0-9Ee]+))</v></c>'
-)
 BODY = re.compile(
     rb"(?P<attributes>" + ATTRIBUTES + rb") ?(?:/>|>"
     rb"(?P<formula><f(?P<options>" + ATTRIBUTES + rb") ?(?:/>|>(?P<text>[^<]*)</f>))?"
@@ -31,6 +28,13 @@ ATTRIBUTE = re.compile(rb' ([\w:]+)="([^"]*)"')
 _PLAIN_TEXT = re.compile(rb'<t(?: xml:space="preserve")?>([^<]*)</t>')
 _SHARED = re.compile(rb'<si><t(?: xml:space="preserve")?>([^<]*)</t></si>|<si ?/>|<si>(.*?)</si>', re.DOTALL)
 _NUMBER = re.compile(rb"\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([Ee][-+]?[0-9]+)?\s*")
+
+
+class Strings(NamedTuple):
+    """The texts that a workbook's cells share."""
+
+    texts: NDArray[np.object_]
+    filled: NDArray[np.bool_]  # those that are not empty
 
 
 def rich_text(xml: bytes) -> str:
@@ -50,85 +54,52 @@ def rich_text(xml: bytes) -> str:
     return markup.decode_text(text)
 
 
-def shared_strings(xml: bytes) -> list[str]:
+def shared_strings(xml: bytes) -> Strings:
     markup.check_prolog(xml)
     whole = markup.is_plain(xml) and xml[-200:].rstrip().endswith(b"</sst>")
     if not whole or xml.count(b"<si") != xml.count(b"</si>") or xml.count(b"<si>") != xml.count(b"</si>"):
         xml = re.sub(rb"<si [^>]*>", b"<si>", regular(xml, "sst"))
     count = xml.count(b"<si>")
     limits.check(count, limits.MAX_STRINGS, "different texts")
-    strings = [
-        rich_text(rich) if rich else markup.decode_text(markup.unescape(plain)) for plain, rich in _SHARED.findall(xml)
-    ]
-    if len(strings) != count:
+    items = _SHARED.split(xml)
+    if len(items) != 3 * count + 1 or b"\0" in xml:
         raise Damaged("its texts are unreadable")
-    return strings
+    plain = markup.unescape(b"\0".join([text or b"" for text in items[1::3]]))
+    strings = plain.split("\0")
+    if "_x" in plain:
+        strings = list(map(markup.decode_text, strings))
+    texts = np.fromiter(strings, object, count)
+    for index, rich in compress(enumerate(items[2::3]), items[2::3]):
+        texts[index] = rich_text(rich)
+    return Strings(texts, texts.astype(bool))
 
 
-@cache
-def _column(letters: bytes) -> int:
-    if not re.fullmatch(rb"[A-Z]{1,3}", letters):
-        raise Irregular
-    if (number := column_number(letters.decode())) > limits.LAST_COLUMN:
-        raise Damaged(_BAD_ROW)
-    return number
+class CellValues(dict[bytes, Any]):
+    """Maps a cell's XML, after its address, to its value, None or EMPTY_FORMULA."""
 
-
-class CellValues(dict[bytes, tuple[int, Any]]):
-    """Maps a cell's XML, with `_ANY_ROW` for its row, to its column and its value, None or EMPTY_FORMULA.
-
-    Most cells repeat one above them, and so cost one look-up.
-    """
-
-    def __init__(self, strings: Sequence[str], meanings: dict[int, Meaning], trust_zero: bool) -> None:
+    def __init__(self, strings: Strings, meanings: Mapping[int, Meaning], trust_zero: bool) -> None:
         self._strings, self._meanings, self._trust_zero = strings, meanings, trust_zero
         self.uncalculated_ranges: list[str] = []  # of array formulas, whose other cells carry no sign of it
-        self.any_blank = self.any_formula = self.any_empty_formula = False
-        self._row = b""  # what `_ANY_ROW` now stands for
+        self.any_formula = False
 
-    def of_row(self, digits: bytes, content: bytes) -> dict[int, Any]:
-        """The cells of the row with this number, by column."""
-        self._row = digits + b'"'
-        pieces = content.replace(self._row, _ANY_ROW).split(b'<c r="')
-        if pieces.pop(0) or _ANY_ROW[0] in content:
-            raise Irregular
-        cells = dict(map(self.__getitem__, pieces))
-        if len(cells) < len(pieces):
-            raise Damaged(_BAD_ROW)
-        return cells
-
-    def __missing__(self, piece: bytes) -> tuple[int, Any]:
-        if simple := _SIMPLE.fullmatch(piece):
-            letters, style, index, number = simple.groups()
-            cell = self[piece] = _column(letters), self._string(index) if index else self._number(number, style)
-            return cell
-        letters, marked, body = piece.partition(_ANY_ROW)
-        if not marked:
-            raise Irregular
-        cell = _column(letters), self._general(body.replace(_ANY_ROW, self._row))
-        if _ANY_ROW not in body:  # the row's number may end something else too, as in `<c r="A5" s="15">`
-            self[piece] = cell
-        return cell
+    def __missing__(self, body: bytes) -> object:
+        value = self[body] = self._read(body)
+        return value
 
     def _string(self, index: bytes) -> object:
-        if not index.strip().isdigit() or (number := int(index)) >= len(self._strings):
+        if not index.strip().isdigit() or (number := int(index)) >= len(self._strings.texts):
             raise Damaged("a cell's text is missing")
-        if text := self._strings[number]:
-            return text
-        self.any_blank = True
-        return None
+        return self._strings.texts[number] or None
 
     def _number(self, text: bytes, style: bytes | None) -> Value:
-        try:
-            number = float(text)
-        except ValueError:
+        if not _NUMBER.fullmatch(text):
             return CellError("#VALUE!")
-        if not isfinite(number):
+        if not isfinite(number := float(text)):
             return CellError("#NUM!")
         meaning = self._meanings.get(int(style or 0))
         return meaning(number) if meaning else number
 
-    def _general(self, body: bytes) -> object:
+    def _read(self, body: bytes) -> object:
         cell = BODY.fullmatch(body)
         if not cell:
             raise Irregular
@@ -150,9 +121,8 @@ class CellValues(dict[bytes, tuple[int, Any]]):
         elif kind == b"d":
             value = from_iso(markup.unescape(text))
         else:
-            value = self._number(text, attributes.get(b"s")) if _NUMBER.fullmatch(text) else CellError("#VALUE!")
+            value = self._number(text, attributes.get(b"s"))
         if not cell["formula"]:
-            self.any_blank |= value is None
             return value
         self.any_formula = True
         gave_empty_text = cell["cached"] and kind in (b"str", b"s")
@@ -162,5 +132,4 @@ class CellValues(dict[bytes, tuple[int, Any]]):
             if options.get(b"t") in (b"array", b"dataTable") and b"ref" in options:
                 self.uncalculated_ranges.append(options[b"ref"].decode())
             return UNCALCULATED
-        self.any_empty_formula |= value is None
         return EMPTY_FORMULA if value is None else value

@@ -28,7 +28,7 @@ ROW = b'<row r="'
 ROW_START = re.compile(rb'([1-9][0-9]{0,6})"(' + ATTRIBUTES + rb") ?(/?)>")
 CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]+)"')
 _HEIGHT = re.compile(rb'[^>]* ht="([0-9]+)')
-_BLOCK = 1 << 20
+_BLOCK, _LONGEST_ROW = 1 << 18, 1 << 26
 
 
 class Irregular(Exception):
@@ -110,16 +110,20 @@ class SheetXml:
         height = _HEIGHT.match(self._xml, start) if start >= 0 else None
         return float(height[1]) if height else 0.0
 
-    def rows(self) -> Iterator[list[bytes]]:
-        """The rows, some thousands at a time, each without its leading `<row r="`."""
+    def blocks(self) -> Iterator[bytes]:
+        """Whole rows, so many at a time that they stay in the processor's cache."""
         position = self._start
         while position < self._end:
             stop = self._xml.find(ROW, position + _BLOCK, self._end)
             stop = self._end if stop < 0 else stop
-            if not self._xml.startswith(ROW, position) or stop - position > 64 * _BLOCK:
+            if not self._xml.startswith(ROW, position) or stop - position > _LONGEST_ROW:
                 raise Irregular
-            yield self._xml[position:stop].split(ROW)[1:]
+            yield self._xml[position:stop]
             position = stop
+
+    def rows(self) -> Iterator[list[bytes]]:
+        """The rows of each block, each without its leading `<row r="`."""
+        return (block.split(ROW)[1:] for block in self.blocks())
 
     def chunks(self, rows: list[bytes]) -> list[bytes]:
         """The whole part, with these rows."""
