@@ -100,7 +100,9 @@ def _run(args: argparse.Namespace) -> int:
     many = len(args.paths) > 1 or len(plan.jobs) > 1 or plan.roll_up is not None
     with terminal.ProgressLine() as progress:
         if many:
-            outcomes = folders.run_jobs(plan.jobs, options, progress.counter(len(plan.jobs))) + plan.unsearched
+            from silxl.run.processes import run_jobs  # here, as a single file needs none of its imports
+
+            outcomes = run_jobs(plan.jobs, options, progress.counter(len(plan.jobs))) + plan.unsearched
         else:
             outcomes = [run_job(plan.jobs[0], options, progress, args.kept)]
     problems = [outcome.problem for outcome in outcomes if outcome.problem]

@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
+
+import numpy as np
 
 DIGIT = 7  # pixels; a spreadsheet counts a column's width in digits
 
@@ -10,6 +13,22 @@ DIGIT = 7  # pixels; a spreadsheet counts a column's width in digits
 def text_width(text: str) -> float:
     """In pixels at the usual font size; on the generous side."""
     return sum(text.encode().translate(_ASCII) if text.isascii() else map(_tenths, text)) / 10
+
+
+def text_widths(texts: Sequence[str]) -> np.ndarray:
+    """Of many texts at once. None may be empty.
+
+    >>> texts = ["Wide", "λDU 語?", "i"]
+    >>> text_widths(texts).tolist() == list(map(text_width, texts))
+    True
+    """
+    joined, lengths = "".join(texts), np.fromiter(map(len, texts), int, len(texts))
+    tenths = np.frombuffer(bytearray(joined, "ascii", "replace").translate(_ASCII), np.uint8)
+    if not joined.isascii():
+        codes = np.frombuffer(joined.encode("utf-32-le", "surrogatepass"), "<u4")
+        others = np.flatnonzero(codes > 127)
+        tenths[others] = list(map(_tenths, map(chr, codes[others].tolist())))
+    return np.asarray(np.add.reduceat(tenths, lengths.cumsum() - lengths, dtype=np.int32) / 10)
 
 
 @lru_cache(maxsize=4096)

@@ -1,7 +1,6 @@
 """Output files appear whole or not at all."""
 
 import os
-import secrets
 import shutil
 import time
 from collections.abc import Iterator
@@ -62,7 +61,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     target = Path(os.path.realpath(shown))  # write through a link, not over it
     if target.exists() and not target.is_file():
         raise FileError(f"{shown} is not an ordinary file. Choose another name for the output.")
-    temporary = target.with_name(f"{TEMPORARY_PREFIX}{secrets.token_hex(6)}{shown.suffix}")
+    temporary = target.with_name(f"{TEMPORARY_PREFIX}{os.urandom(6).hex()}{shown.suffix}")
     try:
         try:
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -4,33 +4,36 @@ import io
 import posixpath
 import struct
 import zipfile
-import zlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 from urllib.parse import unquote
 
 from silxl.xlsx import limits, markup
 from silxl.xlsx.limits import Damaged, Encrypted
 from silxl.xlsx.markup import Element
 
+try:  # the same format, five times as fast
+    from isal import isal_zlib as zlib
+except ImportError:  # it is not made for every processor
+    import zlib  # type: ignore[no-redef]
+
 CONTENT_TYPES = "[Content_Types].xml"
 _NO_RELATIONSHIPS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, NotImplementedError, ValueError, OverflowError)
+_ZIP_ERRORS = (zipfile.BadZipFile, struct.error, EOFError, NotImplementedError, ValueError, OverflowError)
+_AT_ONCE = 32  # chunks, since a thread has to wait for its turn after each step
+_SMALL = 50_000  # bytes that are packed sooner than a thread gets its turn
 
 
-@dataclass(frozen=True, slots=True)
-class Relationship:
+class Relationship(NamedTuple):
     id: str
     kind: str  # the last word of its type, which strict and transitional files share
     target: str  # a part's name, or "" outside the package
     outside: str = ""  # the path or address of a target outside it
 
 
-@dataclass(frozen=True, slots=True)
-class _Packed:
+class _Packed(NamedTuple):
     data: bytes | memoryview
     crc: int
     size: int
@@ -38,11 +41,12 @@ class _Packed:
     time: tuple[int, ...] = (1980, 1, 1, 0, 0, 0)
 
 
-def _pack(chunks: Iterable[bytes], repeats: bool = True) -> _Packed:
-    deflater = zlib.compressobj(1, wbits=-15, strategy=zlib.Z_DEFAULT_STRATEGY if repeats else zlib.Z_HUFFMAN_ONLY)
+def _pack(chunks: Sequence[bytes]) -> _Packed:
+    deflater = zlib.compressobj(1, wbits=-15)
     crc = size = 0
     packed = []
-    for chunk in chunks:
+    for start in range(0, len(chunks), _AT_ONCE):
+        chunk = b"".join(chunks[start : start + _AT_ONCE])
         crc, size = zlib.crc32(chunk, crc), size + len(chunk)
         packed.append(deflater.compress(chunk))
     return _Packed(b"".join([*packed, deflater.flush()]), crc, size)
@@ -96,7 +100,7 @@ class Package:
                 raise Damaged(f"it holds {member.filename} twice")
             self._names[self._key(member.filename)] = member.filename
             self._members[self._key(member.filename)] = member
-        self._written: dict[str, Future[_Packed]] = {}
+        self._written: dict[str, _Packed | Future[_Packed]] = {}
         self._trees: dict[str, Element] = {}
         self._packer: ThreadPoolExecutor | None = None
 
@@ -114,8 +118,8 @@ class Package:
         key = self._key(name)
         if key in self._trees:
             return _pack([markup.serialise(self._trees[key])])
-        if key in self._written:
-            return self._written[key].result()
+        if written := self._written.get(key):
+            return written.result() if isinstance(written, Future) else written
         if key not in self._names:
             raise Damaged(f"its part {name} is missing")
         member = self._members[key]
@@ -149,14 +153,17 @@ class Package:
         """A part's XML, to change."""
         return self._trees.setdefault(self._key(name), self.tree(name))
 
-    def write(self, name: str, *chunks: bytes, repeats: bool = True) -> None:
-        """Packs in the background, while the caller makes the next part. Data without `repeats` is not searched."""
+    def write(self, name: str, *chunks: bytes) -> None:
+        """A large part is packed in the background, while the caller makes the next."""
         key = self._key(name)
         self._names.setdefault(key, name)
         self._trees.pop(key, None)
+        if sum(map(len, chunks)) < _SMALL:
+            self._written[key] = _pack(chunks)
+            return
         self._packer = self._packer or ThreadPoolExecutor(2)
         try:
-            self._written[key] = self._packer.submit(_pack, chunks, repeats)
+            self._written[key] = self._packer.submit(_pack, chunks)
         except RuntimeError:  # no room for a thread's stack
             raise MemoryError from None
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from silxl.run import folders
+from silxl.run import folders, processes
 from silxl.run.one_file import verify_file
 from silxl.run.outcome import Job, Options, run_job
 from tests.books import write_book
@@ -57,9 +57,9 @@ class Fatal(str):
 
 
 def test_a_process_that_dies_costs_only_its_own_file(tmp_path, monkeypatch):
-    monkeypatch.setattr(folders, "cores", lambda: 2)
+    monkeypatch.setattr(processes, "cores", lambda: 2)
     path = write_register(tmp_path / "a.xlsx")
-    fatal, sound = folders.run_jobs([Job(path, Fatal("x"), None), Job(path, "a", None)], Options())
+    fatal, sound = processes.run_jobs([Job(path, Fatal("x"), None), Job(path, "a", None)], Options())
     assert "stopped the process" in fatal.problem
     assert sound.counts == {"PASS with reservations": 2, "FAIL": 1}
 
@@ -95,11 +95,11 @@ def test_an_interrupt_ends_the_workers(tmp_path, monkeypatch):
         workers.extend(multiprocessing.active_children())
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(folders, "cores", lambda: 2)
-    monkeypatch.setattr(folders, "as_completed", interrupt)
+    monkeypatch.setattr(processes, "cores", lambda: 2)
+    monkeypatch.setattr(processes, "as_completed", interrupt)
     jobs = [Job(tmp_path / name, Endless(name), None) for name in ("a.csv", "b.csv")]
     with pytest.raises(KeyboardInterrupt):
-        folders.run_jobs(jobs, Options())
+        processes.run_jobs(jobs, Options())
     assert workers
     assert all(multiprocessing.connection.wait([worker.sentinel], 30) for worker in workers)
 

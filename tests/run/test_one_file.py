@@ -105,6 +105,7 @@ def test_running_out_of_memory_is_a_plain_message(path, monkeypatch, name, error
     def fail(*_):
         raise error
 
+    monkeypatch.setattr("silxl.xlsx.package._SMALL", 0)
     monkeypatch.setattr(name, fail)
     with pytest.raises(FileError, match="too large for this computer's memory"):
         verify_file(path)

@@ -1,16 +1,17 @@
 """How results look: colours, number formats and widths, a column at a time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from heapq import nlargest
-from math import ceil
+from itertools import compress, count, repeat
+from math import isfinite
 from types import NoneType
 from typing import Any
 
 import numpy as np
 
 from silxl.quantities.numbers import CELL_SIZES, SFF_STEPS, Figure, cell_format
-from silxl.quantities.text_width import DIGIT, text_width
+from silxl.quantities.text_width import DIGIT, text_width, text_widths
 from silxl.register.write.out_of_date.live_cells import OUT_OF_DATE
 from silxl.register.write.previous_run.manifest import marks_of
 from silxl.study.output.tables import Entry, Field
@@ -56,14 +57,14 @@ class Rendered:
     marks: str
     width: float
     header: str  # the header cell's body
-    lines: dict[int, int]  # by index, for the cells that wrap
+    lines: np.ndarray | int  # that each cell takes, or all
 
 
 def _formats(kind: str, numbers: np.ndarray) -> tuple[list[str], np.ndarray]:
     """Some number formats, and which of them each number takes. Only one near a limit needs a format of its own."""
     size = np.abs(numbers)
     if kind == "percent":
-        near = np.abs(size[:, None] - SFF_STEPS).min(axis=1) < 0.001
+        near = np.any([np.abs(size - step) < 0.001 for step in SFF_STEPS], axis=0)
     else:
         exponent = np.log10(np.where(size > 0, size, 2))
         near = np.abs(exponent - np.rint(exponent)) < np.where((size >= 0.1) & (size < 1), 0.025, 0.0025)
@@ -85,70 +86,89 @@ def _width(field: Field, texts: list[str], formats: Iterable[str]) -> float:
     return round(max(least, header, min(longest + 3, _WIDEST.get(field.kind, 24))), 1)
 
 
-def _lines(values: Sequence[Entry], texts: list[str], width: float) -> dict[int, int]:
+def _lines(values: Sequence[Entry], texts: list[str], width: float) -> np.ndarray | int:
     """Programs differ in whether they fit rows to wrapped text on opening, so the heights are written."""
     fitting = (width - 2) / digits_wide(_WIDEST_LETTER)  # so many letters, whichever they are
-    counts: dict[Entry, int] = {
-        text: count
-        for text in texts
-        if len(text) >= fitting or "\n" in text
-        if (count := ceil(digits_wide(text) / (width - 2)) + text.count("\n")) > 1
-    }
-    return {index: counts[value] for index, value in enumerate(values) if value in counts} if counts else {}
+    if not (long := [text for text in texts if len(text) >= fitting or "\n" in text]):
+        return 1
+    counts = np.ceil(text_widths(long) * _FONT_SCALE / DIGIT / (width - 2)).astype(int)
+    counts += [text.count("\n") for text in long]
+    by_text: dict[Entry, int] = dict(zip(long, counts.tolist(), strict=True))
+    return np.fromiter(map(by_text.get, values, repeat(1)), int, len(values))
+
+
+def _in_words(entry: Entry) -> str | None:
+    if entry is None or isinstance(entry, str):
+        return entry
+    return None if isfinite(entry) else "∞" if entry > 0 else "-∞" if entry < 0 else "undefined"
+
+
+def _apart(values: Sequence[Entry], types: set[type]) -> tuple[Sequence[Any], np.ndarray]:
+    """A column's texts, with None between them, and its numbers, with NaN. Either is empty if there are none."""
+    worded = [issubclass(kind, str) for kind in types - {NoneType}]
+    if all(worded):
+        return values, np.empty(0)
+    figures = [None if isinstance(value, str) else value for value in values] if any(worded) else values
+    numbers = np.fromiter(figures, float, len(figures)) + 0.0  # no negative zero
+    blank = ~np.isfinite(numbers)
+    if not blank.any() or (not any(worded) and blank.sum() == values.count(None)):
+        return (), numbers
+    numbers[blank] = np.nan
+    return list(map(_in_words, values)), numbers
+
+
+def _text_bodies(texts: list[str], kind: str, style: Style, styles: Styles) -> list[str]:
+    bodies = cell_xml.text_bodies(texts, styles.index(style))
+    for place, text in enumerate(texts) if kind == "status" else ():
+        if colours := COLOURS.get(text.upper()):
+            coloured = replace(style, colour=colours[0], fill=colours[1], wrap=False)
+            if text == RESERVED:
+                text, coloured = PASS, replace(coloured, number=_RESERVED_FORMAT)
+            bodies[place] = cell_xml.text_body(text, styles.index(coloured))
+    return bodies
+
+
+def _number_bodies(numbers: np.ndarray, kind: str, style_of: Callable[[str], int]) -> np.ndarray:
+    formats, choice = _formats(kind, numbers)
+    offered = list(map(style_of, formats))
+    chosen, bodies = np.array(offered)[choice], np.empty(len(numbers), object)
+    for style in set(offered):
+        bodies[chosen == style] = cell_xml.figure_bodies(numbers[chosen == style], style)
+    return bodies
 
 
 def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = True, ruled: bool = True) -> Rendered:
     """A column's cells as XML, with its width and row heights. Each different value is converted once."""
-    bodies: dict[Any, Any] = dict.fromkeys(values)
-    bodies.pop(None, None)
-    bodies.pop("", None)
-    types = set(map(type, values)) - {NoneType}
-    kinds = {issubclass(kind, str) for kind in types}
-    texts = [value for value in bodies if isinstance(value, str)] if len(kinds) > 1 else list(bodies) * (True in kinds)
-    figures = [value for value in bodies if not isinstance(value, str)] if len(kinds) > 1 else [*bodies][len(texts) :]
-    numbers = np.array(figures, float) + 0.0  # no negative zero
+    types = set(map(type, values))
+    words, numbers = _apart(values, types)
+    texts = list(filter(None, dict.fromkeys(words)))
     style = _BY_KIND.get(field.kind, _CENTRED)
     overlong = max(map(len, texts), default=0) > _WIDEST.get(field.kind, 24) * 0.75
     style = replace(style, wrap=wrap and (style.wrap or overlong), rule=style.rule if ruled else None)
-    index, body = styles.index(style), cell_xml.text_body
-    different, of_texts = [*texts, *figures], cell_xml.text_bodies(texts, index)
+    cells = _text_bodies(texts, field.kind, style, styles)
     empty = cell_xml.empty_body(styles.index(CELL if ruled else PLAIN))
-    if field.kind == "status":
-        for place, text in enumerate(texts):
-            if colours := COLOURS.get(text.upper()):
-                coloured = replace(style, colour=colours[0], fill=colours[1], wrap=False)
-                of_texts[place] = body(text, styles.index(coloured))
-                if text == RESERVED:
-                    of_texts[place] = body(PASS, styles.index(replace(coloured, number=_RESERVED_FORMAT)))
-        # What else these cells may come to hold: LibreOffice saves some as 0 in an .xls file.
-        texts, numbers = [*texts, PASS, OUT_OF_DATE], numbers if figures else np.zeros(1)
-    templates: dict[str, str] = {}  # by number format
+    if len(texts) < len(words):  # else they are the column, as it stands
+        cells = list(map(dict(zip(texts, cells, strict=True)).get, words, repeat(empty)))
+    formats: dict[str, int] = {}
 
-    def template(code: str) -> str:
-        if code not in templates:  # 14 digits are converted three times as fast as 17
-            templates[code] = f' s="{styles.index(replace(style, number=code))}"><v>%.14g</v></c>'
-        return templates[code]
+    def style_of(code: str) -> int:
+        if code not in formats:
+            formats[code] = styles.index(replace(style, number=code))
+        return formats[code]
 
-    written: list[str] = []
-    if figures:
-        finite = np.isfinite(numbers)
-        formats, choice = _formats(field.kind, np.where(finite, numbers, 0))
-        chosen = map(list(map(template, formats)).__getitem__, choice.tolist())
-        written = ("\n".join(chosen) % tuple(numbers.tolist())).split("\n")
-        for place in np.flatnonzero(~finite).tolist():
-            texts.append("∞" if numbers[place] > 0 else "-∞" if numbers[place] < 0 else "undefined")
-            written[place] = body(texts[-1], index)
-        numbers = numbers[finite]
-    cells = of_texts + written
-    if len(kinds) > 1 or len(cells) < len(values):  # else they are the column, as it stands
-        bodies.update(zip(different, cells, strict=True))
-        bodies[None] = bodies[""] = empty
-        cells = list(map(bodies.__getitem__, values))
-    if any(issubclass(kind, Figure) for kind in types):
-        for row, value in enumerate(values):  # equal numbers may have different limits
-            if isinstance(value, Figure) and value.limits:
-                cells[row] = template(cell_format(value, field.kind)) % value
-    width = _width(field, texts, templates)
+    filled = ~np.isnan(numbers)
+    numbers, choice = np.unique(numbers[filled], return_inverse=True)
+    if len(numbers):
+        column = np.array(cells or [empty], object).repeat(1 if cells else len(values))
+        column[filled] = _number_bodies(numbers, field.kind, style_of)[choice]
+        cells = column.tolist()
+    if any(issubclass(kind, Figure) for kind in types):  # equal numbers may have different limits
+        for row in compress(count(), map(isinstance, values, repeat(Figure))):
+            if isinstance(value := values[row], Figure) and value.limits and filled[row]:
+                cells[row] = cell_xml.figure_body(value, style_of(cell_format(value, field.kind)))
+    if field.kind == "status":  # what else these cells may come to hold: LibreOffice saves some as 0 in an .xls file
+        texts, numbers = [*texts, PASS, OUT_OF_DATE], numbers if len(numbers) else np.zeros(1)
+    width = _width(field, texts, formats)
     header = styles.index(replace(HEADER, horizontal=style.horizontal, indent=style.indent))
-    lines = _lines(values, texts, width) if style.wrap and field.kind != "status" else {}
-    return Rendered(cells, marks_of(texts, numbers), width, body(field.header, header), lines)
+    lines = _lines(words, texts, width) if style.wrap and field.kind != "status" else 1
+    return Rendered(cells, marks_of(texts, numbers), width, cell_xml.text_body(field.header, header), lines)

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 from functools import cache
-from itertools import chain
 from math import ceil
+
+import numpy as np
 
 from silxl.register.write import look, overlays
 from silxl.register.write.out_of_date.guard import Guard
@@ -52,14 +53,17 @@ def _links(
         if markup.relationship_id(link) or (place and place[1] not in positions.values()):
             kept.append(link)
     links: list[str] = []
-    opened = cache(lambda sheet: quote(markup.encode_text(sheet))[:-1])
+    # A sheet's name with a bracket is that of another workbook.
+    opened = cache(lambda name: quote(markup.encode_text(name))[:-1] if name and "[" not in name else "")
     for item, values in zip(page.fields, page.columns, strict=True):
         if item.kind == "link":
-            letters = column_letters(positions[item.header])
-            for row, value in enumerate(values[:MOST_LINKS], header_row + 1):
-                name, _, cell = str(value).rpartition("!")
-                if name and cell.isalnum() and "[" not in name:  # which is another workbook
-                    links.append(f'<hyperlink ref="{letters}{row}" location={opened(name)}!{cell}"/>')
+            start = f'<hyperlink ref="{column_letters(positions[item.header])}'
+            places = enumerate([str(value).rpartition("!") for value in values[:MOST_LINKS]], header_row + 1)
+            links += [
+                f'{start}{row}" location={sheet}!{cell}"/>'
+                for row, (name, _, cell) in places
+                if cell.isalnum() and (sheet := opened(name))
+            ]
     for element in markup.children(xml.root, "hyperlinks"):
         element.clear()
     markup.drop(xml.root, "hyperlinks")
@@ -135,13 +139,14 @@ def _overview_area(header_row: int, widths: dict[int, float]) -> Area:
 
 def _rows(rows: range, bodies: dict[int, list[str]], others: Cells, heights: dict[int, float]) -> list[bytes]:
     """The table's rows, with `others` above, below or in place of them."""
-    sized = {row: f' ht="{height}" customHeight="1"' for row, height in heights.items()}
-    special = {
-        row: f'<row r="{row}"{sized.get(row, "")}>{cell_xml.cells_xml(row, others[row])}</row>'
-        for row in sorted(others)
-    }
-    above, below = [special[x] for x in special if x < rows.start], [special[x] for x in special if x >= rows.stop]
-    return cell_xml.in_chunks(chain(above, map(special.get, rows, cell_xml.rows_xml(rows, bodies, sized)), below))
+    sized = {height: f' ht="{height}" customHeight="1"' for height in set(heights.values())}
+    attributes = {row: sized[height] for row, height in heights.items()}
+    chunks, start = [], rows.start
+    for row in sorted(others):
+        chunks += cell_xml.rows_xml(range(start, min(row, rows.stop)), rows.start, bodies, attributes)
+        chunks.append(f'<row r="{row}"{attributes.get(row, "")}>{cell_xml.cells_xml(row, others[row])}</row>'.encode())
+        start = max(start, row + 1)
+    return chunks + cell_xml.rows_xml(range(start, rows.stop), rows.start, bodies, attributes)
 
 
 def write_result_sheet(
@@ -159,13 +164,15 @@ def write_result_sheet(
     lines = [line for line in (page.heading, page.stamp, page.banner, page.note, live and BANNER) if line]
     record = WrittenTable(page.title, tab.name, header_row, {}, lines)
     bodies, widths, headers = {}, {}, {}
-    heights: dict[int, float] = {}
+    wrapped = np.zeros(count, int)
     for item, values in zip(page.fields, page.columns, strict=True):
         column, rendered = positions[item.header], look.render(item, values, editor.styles, ruled=not page.pictures)
         record.columns[item.header] = WrittenColumn(column, rendered.marks)
         bodies[column], widths[column], headers[column] = rendered.bodies, rendered.width, rendered.header
-        for index, wrapped in rendered.lines.items():
-            heights[rows[index]] = max(heights.get(rows[index], 0), min(409, wrapped * ROW_POINTS))
+        wrapped = np.maximum(wrapped, rendered.lines)
+    tall = np.flatnonzero(wrapped > 1)
+    points = np.minimum(409, wrapped[tall] * ROW_POINTS)
+    heights: dict[int, float] = dict(zip((tall + rows.start).tolist(), points.tolist(), strict=True))
     values_of = {item.header: values for item, values in zip(page.fields, page.columns, strict=True)}
     if live and _by_status(page):
         statuses = zip(bodies[positions["Status"]], values_of["SIF"], values_of["Status"], strict=True)

@@ -1,12 +1,16 @@
 """Cells as XML. A *body* is a cell's XML after its address, so equal cells share one and rows are only joined."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice, repeat
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
 from math import isfinite
+
+import numpy as np
 
 from silxl.xlsx.grid import column_letters
 from silxl.xlsx.limits import LONGEST_TEXT
 from silxl.xlsx.markup import encode_text, escape, fit_text
+
+_AT_ONCE = 256  # rows: so few stay in the processor's cache
 
 
 def text_body(text: str, style: int = 0) -> str:
@@ -17,18 +21,45 @@ def text_body(text: str, style: int = 0) -> str:
 
 def text_bodies(texts: Sequence[str], style: int) -> list[str]:
     """As `text_body`, and much quicker where no text needs special care."""
-    joined = "\u2016".join(["", *texts, ""])
-    special = "_x" in joined or " \u2016" in joined or "\u2016 " in joined or not joined.isprintable()
-    if special or joined.count("\u2016") != len(texts) + 1 or max(map(len, texts), default=0) > LONGEST_TEXT // 2:
+    joined = "|".join(["", *texts, ""])
+    special = ("_" in joined and "_x" in joined) or " |" in joined or "| " in joined or not joined.isprintable()
+    if special or joined.count("|") != len(texts) + 1 or max(map(len, texts), default=0) > LONGEST_TEXT // 2:
         return [text_body(text, style) for text in texts]
     start = f' s="{style}" t="inlineStr"><is><t>'
-    return escape(joined).replace("\u2016", f"</t></is></c>\u2016{start}").split("\u2016")[1:-1]
+    return [f"{start}{text}</t></is></c>" for text in (texts if escape(joined) == joined else map(escape, texts))]
 
 
 def number_body(number: float, style: int = 0) -> str:
     if not isfinite(number):
         return error_body("#NUM!", style)
     return f' s="{style}"><v>{repr(float(number)).removesuffix(".0")}</v></c>'
+
+
+def figure_body(number: float, style: int) -> str:
+    """A finite result, to 14 digits."""
+    return f' s="{style}"><v>{number:.14g}</v></c>'
+
+
+def figure_bodies(numbers: np.ndarray, style: int) -> np.ndarray:
+    """The same values as by `figure_body`, with the digits of most worked out for the whole array at once."""
+    sizes = numbers.clip(1e-90, 1e90)
+    exponents = np.floor(np.log10(sizes))
+    scaled = sizes * 10 ** (13 - exponents)  # off by less than 0.04
+    rounded = np.rint(scaled)
+    usual = (sizes == numbers) & (rounded > 1e13) & (rounded < 1e14) & (np.abs(scaled - rounded) < 0.46)
+    usual &= np.abs(sizes - np.rint(sizes)) > 1e-13 * sizes  # libraries read 8760 as an integer, but not 8.76E+03
+    exponents = exponents[usual].astype(np.int64)
+    digits = rounded[usual].astype(np.int64) * 100 + np.abs(exponents)
+    pattern = f' s="{style}"><v>#.{"#" * 13}E+##</v></c>\n'
+    lines = np.tile(np.frombuffer(pattern.encode(), np.uint8), (len(digits), 1))
+    lines[exponents < 0, pattern.index("+")] = ord("-")
+    for place in reversed([place for place, letter in enumerate(pattern) if letter == "#"]):
+        rest = digits // 10
+        lines[:, place], digits = digits - 10 * rest + ord("0"), rest
+    bodies = np.empty(len(numbers), object)
+    bodies[usual] = np.fromiter(str(lines, "ascii").split("\n"), object, len(lines))
+    bodies[~usual] = [figure_body(number, style) for number in numbers[~usual].tolist()]
+    return bodies
 
 
 def boolean_body(value: bool, style: int = 0) -> str:
@@ -47,24 +78,27 @@ def cells_xml(row: int, bodies: Mapping[int, str]) -> str:
     return "".join([f'<c r="{column_letters(column)}{row}"{bodies[column]}' for column in sorted(bodies)])
 
 
-def _pieces(numbers: Sequence[str], columns: Mapping[int, Sequence[str]]) -> Iterator[Iterable[str]]:
-    for column in sorted(columns):
-        yield from (repeat(f'<c r="{column_letters(column)}'), numbers, columns[column])
-
-
 def block_xml(rows: Iterable[int], columns: Mapping[int, Sequence[str]]) -> list[str]:
     """The cells of each row, from a list of bodies for each column."""
-    return list(map("".join, zip(*_pieces([f'{row}"' for row in rows], columns), strict=False)))
-
-
-def rows_xml(rows: Sequence[int], columns: Mapping[int, Sequence[str]], attributes: Mapping[int, str]) -> Iterator[str]:
-    """As `block_xml`, but whole rows. `attributes` are by row, for those that have any."""
     numbers = [f'{row}"' for row in rows]
-    start = (repeat('<row r="'), numbers, map(attributes.get, rows, repeat("")), repeat(">"))
-    return map("".join, zip(*start, *_pieces(numbers, columns), repeat("</row>"), strict=False))
+    pieces = ((repeat(f'<c r="{column_letters(column)}'), numbers, columns[column]) for column in sorted(columns))
+    return list(map("".join, zip(*(piece for three in pieces for piece in three), strict=False)))
 
 
-def in_chunks(rows: Iterable[str]) -> list[bytes]:
-    """Each row is encoded alone, so that one Greek letter does not slow thousands of others."""
-    encoded = map(str.encode, rows)
-    return list(iter(lambda: b"".join(islice(encoded, 4096)), b""))
+def rows_xml(
+    rows: range, first: int, columns: Mapping[int, Sequence[str]], attributes: Mapping[int, str]
+) -> list[bytes]:
+    """Whole rows, in chunks. The bodies of each column begin at row `first`. Some rows have `attributes`."""
+    order = sorted(columns)
+    line = ['<row r="', "", "", ">", *(x for column in order for x in (f'<c r="{column_letters(column)}', "", ""))]
+    line.append("</row>")
+    chunks, step = [], len(line)
+    for start in range(0, len(rows), _AT_ONCE):
+        some = rows[start : start + _AT_ONCE]
+        pieces, numbers = line * len(some), [f'{row}"' for row in some]
+        pieces[1::step], pieces[2::step] = numbers, map(attributes.get, some, repeat(""))
+        for place, column in zip(range(5, step, 3), order, strict=True):
+            pieces[place::step] = numbers
+            pieces[place + 1 :: step] = columns[column][some.start - first : some.stop - first]
+        chunks.append("".join(pieces).encode())
+    return chunks

@@ -116,4 +116,4 @@ def write_manifest(editor: Editor, tab: Tab, manifest: Manifest) -> None:
     chunks = [str(zlib.crc32(text.encode())), *(text[start : start + _CHUNK] for start in range(0, len(text), _CHUNK))]
     lines = [SIGNATURE, *("|" + chunk for chunk in chunks)]  # the bar keeps any program from seeing a formula
     rows = (f'<row r="{row}"><c r="A{row}"{cell_xml.text_body(line)}</row>' for row, line in enumerate(lines, 1))
-    editor.package.write(tab.part, *editor.empty_sheet().chunks(["".join(rows).encode()]), repeats=False)
+    editor.write_sheet(tab, editor.empty_sheet(), ["".join(rows).encode()])
