@@ -60,12 +60,22 @@ class GroupKind(NamedTuple):
 
 
 def kind_of(g: Like | Groups) -> tuple[Any, ...]:
-    """The fields of `GroupKind`. Without redundancy β plays no part: it could only lower the result."""
+    """The fields of `GroupKind`."""
     staggered = g.staggered & (g.n > 1)
     in_turn = g.bypass_in_turn & (g.n > 1) & (g.test_duration > 0) & (staggered == 0)
-    degrades = g.degrades & (g.m > 1) & (g.lambda_dd > 0)
-    common = ((g.m < g.n) & (g.beta > 0)) | (((g.m < g.n) | degrades) & (g.beta_d > 0))
-    return g.m, g.n, g.switches_over, staggered, in_turn, degrades, common, (staggered | in_turn) & g.all_checked
+    beta, beta_d = _betas(g)
+    common = (beta > 0) | (beta_d > 0)
+    return g.m, g.n, g.switches_over, staggered, in_turn, _degrades(g), common, (staggered | in_turn) & g.all_checked
+
+
+def _degrades(g: Like | Groups) -> Any:
+    return g.degrades & (g.m > 1) & (g.lambda_dd > 0)
+
+
+def _betas(g: Like | Groups) -> tuple[Any, Any]:
+    """Without redundancy β plays no part: it could only lower the result."""
+    redundant = g.m < g.n
+    return g.beta * redundant, g.beta_d * (redundant | _degrades(g))
 
 
 @dataclass(slots=True)
@@ -83,7 +93,7 @@ class ModelBuilder:
         """Adds a test schedule, and returns its number. Without partial tests, their interval is the proof test's."""
         if isinstance(interval, np.ndarray):
             partial = np.where(has_partial, partial, interval)
-            self.schedules.append((interval, 0 * interval + phase % 1, partial, np.minimum(bypass, interval)))
+            self.schedules.append((interval, phase - np.floor(phase), partial, np.minimum(bypass, interval)))
             return len(self.schedules) - 1
         schedule = (interval, phase % 1, partial if has_partial else interval, min(bypass, interval))
         if schedule not in self.schedules:
@@ -128,9 +138,9 @@ class ModelBuilder:
 
         `keep` is the share of each cause that is not the common cause of a vote above. `renewal` is their overhaul.
         """
-        beta, beta_d = g.beta * (kind.common and kind.m < kind.n), g.beta_d * kind.common
+        beta, beta_d = _betas(g)
         du, dd, error = g.lambda_du * keep.du, g.lambda_dd * keep.dd, g.test_error * keep.test_error
-        own = Causes((1 - beta) * du, (1 - beta_d) * dd + g.lambda_sd * kind.switches_over, (1 - beta) * error)
+        own = Causes((1 - beta) * du, (1 - beta_d) * dd + g.lambda_sd * g.switches_over, (1 - beta) * error)
         shares, channels = class_shares(g), []
         for i in range(kind.n if kind.staggered or kind.in_turn else 1):
             earlier = timing.earlier + i * kind.in_turn * g.test_duration
@@ -163,7 +173,8 @@ class ModelBuilder:
 
         tables = table(self.rates, 4), table(self.traits, 3), table(shares, classes), table(self.schedules, 4)
         shape = Structure(top, tuple(self.reveals), long_run)
-        return Model(shape, *tables, table(self.switches, 2), np.atleast_1d(horizon).astype(float))
+        horizon = np.atleast_1d(horizon).astype(float)
+        return Model(shape, *tables, table(self.switches, 2), horizon, np.zeros(rows, np.int64))
 
 
 def class_shares(g: Like | Groups) -> tuple[Any, Any, Any]:
@@ -176,7 +187,7 @@ def class_shares(g: Like | Groups) -> tuple[Any, Any, Any]:
 def _switch_over(g: Like | Groups) -> tuple[Any, Any]:
     """A detected failure that does not switch over defeats a 1oo2D, for the down time t'CE of IEC 61508-6."""
     rate = 2 * (1 - g.k) * g.lambda_dd
-    hidden_for = (g.ptc * g.test_interval + (1 - g.ptc) * np.nan_to_num(g.mission_time)) / 2 + g.mrt
+    hidden_for = (g.ptc * g.test_interval + (1 - g.ptc) * np.fmax(g.mission_time, 0.0)) / 2 + g.mrt
     detected = g.lambda_dd + g.lambda_sd
     down_time = (g.lambda_du * hidden_for + detected * g.mttr) / np.maximum(g.lambda_du + detected, 1e-300)
     odds = rate * np.maximum(down_time, g.mttr)

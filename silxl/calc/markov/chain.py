@@ -8,6 +8,7 @@ so the smallest keep their digits.
 
 from __future__ import annotations
 
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,33 +38,39 @@ class Chain(NamedTuple):
     slow: Floats
     fast: Floats
     repair: Floats
-    slow_share: Floats
-    fast_share: Floats
-    restored: Floats  # 1/MTTR over (fast − slow)
-    slow_lag: Floats  # repair over (repair − slow)
-    fast_lag: Floats
-    du_over_slow: Floats
-    dd_over_gap: Floats
+    # The slow and the fast term of the state `working`, for each state that the chain starts in.
+    slow_of_working: Floats
+    fast_of_working: Floats
+    slow_of_detected: Floats  # the fast term is its negative
+    slow_of_repair: Floats
+    fast_of_repair: Floats
+    # The terms of the state `detected`: over the slow and the fast one of `working`, and for a start in repair.
+    detected_slow: Floats
+    detected_fast: Floats
+    detected_repair: Floats
 
     @classmethod
     def of(cls, du: Floats, dd: Floats, mttr: Floats, mrt: Floats) -> Chain:
         """From λDU, λDD and the repair times. With an MRT of 0, the caller must leave the state `in_repair` empty."""
-        stays = (mttr > 0) & (dd > 0)
-        b = np.where(stays, dd, 0.0)
-        mu = np.where(stays, 1 / np.maximum(mttr, 1e-12), 1 + 2 * du)
-        mu = np.where(np.abs(du + b - mu) < _APART * mu, mu * (1 + 2 * _APART), mu)
-        excess = du + b - mu
-        gap = np.sqrt(excess * excess + 4 * b * mu)
-        large = (np.abs(excess) + gap) / 2
-        small = b * mu / large
-        above, below = np.where(excess > 0, large, small), np.where(excess > 0, small, large)
+        b = dd * (mttr > 0)
+        mu = np.where(b > 0, 1 / np.maximum(mttr, 1e-12), 1 + 2 * du)
+        if (close := np.abs(du + b - mu) < _APART * mu).any():
+            mu = np.where(close, mu * (1 + 2 * _APART), mu)
+        excess, both = du + b - mu, b * mu
+        gap = np.sqrt(excess * excess + 4 * both)
+        below = (np.abs(excess) + gap) / 2
+        above = both / below
+        if (outpaced := excess > 0).any():
+            above, below = np.where(outpaced, below, above), np.where(outpaced, above, below)
         fast = mu + above
         slow = du * mu / fast
         nu = 1 / np.maximum(mrt, 1e-12)
         for rate in (slow, fast):
-            nu = np.where(np.abs(nu - rate) < _APART * nu, rate * (1 + _APART), nu)
-        lags = nu / (nu - slow), nu / (nu - fast)
-        return cls(du, dd, slow, fast, nu, below / gap, above / gap, mu / gap, *lags, fast / mu, b / gap)
+            if (close := np.abs(nu - rate) < _APART * nu).any():
+                nu = np.where(close, rate * (1 + _APART), nu)
+        slow_share, fast_share, slow_lag, fast_lag = below / gap, above / gap, nu / (nu - slow), nu / (nu - fast)
+        working = slow_share, fast_share, mu / gap, slow_share * slow_lag, fast_share * fast_lag
+        return cls(du, dd, slow, fast, nu, *working, above / mu, -below / mu, b / gap * (fast_lag - slow_lag))
 
     def take(self, index: Any) -> Chain:
         return Chain(*(field[index] for field in self))
@@ -73,27 +80,27 @@ class Chain(NamedTuple):
 
     def working_terms(self, start: State) -> Terms:
         w, d, r, _ = start
-        slow, fast, back = self.slow_share * self.slow_lag, self.fast_share * self.fast_lag, self.restored * d
-        return self.slow_share * w + slow * r + back, self.fast_share * w + fast * r - back, -(slow + fast) * r
-
-    def hidden_terms(self, working: Terms) -> Terms:
-        return -self.du_over_slow * working[0], -self.du / self.fast * working[1], -self.du / self.repair * working[2]
+        slow, fast, back = self.slow_of_repair * r, self.fast_of_repair * r, self.slow_of_detected * d
+        return self.slow_of_working * w + slow + back, self.fast_of_working * w + fast - back, -(slow + fast)
 
     def advance(self, start: State, t: Floats) -> State:
         """The state after t hours without a test."""
         w, d, r, u = start
-        decays, working = self.decays(t), self.working_terms(start)
-        detected = (
-            self.dd_over_gap * (w + self.slow_lag * r) + self.fast_share * d,
-            self.slow_share * d - self.dd_over_gap * (w + self.fast_lag * r),
-            self.dd_over_gap * (self.fast_lag - self.slow_lag) * r,
-        )
+        decays = self.decays(t)
+        slow, fast, repair = map(mul, self.working_terms(start), decays)
+        repaired = r * decays[2]
+        detected = self.detected_slow * slow + self.detected_fast * fast + self.detected_repair * repaired
+        failed = (1 + self.detected_slow) * slow + self.du / self.fast * fast + self.du / self.repair * repair
         return State(
-            np.maximum(w + change(working, decays), 0.0),
-            np.maximum(d + change(detected, decays), 0.0),
-            r + r * decays[2],
-            u + np.maximum(change(self.hidden_terms(working), decays), 0.0),
+            np.maximum(w + (slow + fast + repair), 0.0),
+            np.maximum(d + detected, 0.0),
+            r + repaired,
+            u - np.minimum(failed, 0.0),
         )
+
+    def hidden_terms(self, working: Terms) -> Terms:
+        slow, fast, repair = working
+        return -(1 + self.detected_slow) * slow, -self.du / self.fast * fast, -self.du / self.repair * repair
 
 
 def change(terms: Terms, decays: Terms) -> Floats:

@@ -46,6 +46,11 @@ class Structure(NamedTuple):
     top: Gate
     reveals: tuple[tuple[Streams, ...], ...]  # the tests that reveal each class of DU failure, by chain
     long_run: bool  # there is no mission time
+    other_tops: tuple[Gate, ...] = ()  # of rows that have the same chains, and another voting
+
+    @property
+    def tops(self) -> tuple[Gate, ...]:
+        return self.top, *self.other_tops
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,7 @@ class Model:
     schedules: Floats  # (interval, phase as a share of it, partial interval, bypass time), schedule, row
     switches: Floats  # (failure rate, unavailability), switch, row
     horizon: Floats  # the mission, or one common period of the long run
+    voting: Ints  # which of `shape.tops` the row has
 
     def __len__(self) -> int:
         return len(self.horizon)
@@ -67,7 +73,13 @@ class Model:
         return causes.sum(axis=0) > 0
 
     def take(self, rows: Ints | slice) -> Model:
-        return Model(self.shape, *(getattr(self, name)[..., rows] for name in _ARRAYS))
+        arrays = (getattr(self, name) for name in _ARRAYS)
+        return Model(self.shape, *(x[..., rows] if isinstance(rows, slice) else x.take(rows, axis=-1) for x in arrays))
+
+    @cached_property
+    def degree(self) -> Ints:
+        """For each row, the `order` of its voting."""
+        return np.array([order(top) for top in self.shape.tops])[self.voting]
 
     @cached_property
     def time_scales(self) -> tuple[Floats, Floats, Floats]:
@@ -76,10 +88,12 @@ class Model:
         times = np.concatenate([mttr * (dd > 0), mrt * (du > 0)])
         longest = times.max(axis=0)
         shortest = np.where(times > 0, times, longest).min(axis=0)
-        copies = np.ones(len(du))
-        _count_copies(self.shape.top, copies)
-        shortest = shortest / (1 + shortest * (copies[:, None] * dd).sum(axis=0))
-        return shortest, longest, (copies[:, None] * du).sum(axis=0) + 1e-100
+        of_tops = np.ones((len(du), len(self.shape.tops)))
+        for number, top in enumerate(self.shape.tops):
+            _count_copies(top, of_tops[:, number])
+        copies = of_tops.take(self.voting, axis=1)
+        shortest = shortest / (1 + shortest * (copies * dd).sum(axis=0))
+        return shortest, longest, (copies * du).sum(axis=0) + 1e-100
 
     @staticmethod
     def join(models: Sequence[Model]) -> Model:
@@ -87,7 +101,7 @@ class Model:
         return replace(models[0], **arrays)
 
 
-_ARRAYS = ("rates", "traits", "shares", "schedules", "switches", "horizon")
+_ARRAYS = ("rates", "traits", "shares", "schedules", "switches", "horizon", "voting")
 
 
 def steps(span: Any, step: Any) -> Any:

@@ -7,153 +7,190 @@ few Gauss nodes. The same holds for the partial tests within one proof-test inte
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from silxl.calc.groups import Bools, Floats
+from silxl.calc.groups import Bools, Floats, Groups, Ints
+from silxl.calc.markov.builder import GroupKind, ModelBuilder, kind_of
 from silxl.calc.markov.chain import Chain, State
-from silxl.calc.markov.model import Model, order, steps
+from silxl.calc.markov.model import Model, steps
 from silxl.calc.markov.repeats import gauss_for_sums
-from silxl.calc.markov.segments import Measure, Segments, buckets, nodes_for
+from silxl.calc.markov.segments import Measure, Segments, nodes_for
+from silxl.calc.ragged import ranges
 
-_SEGMENTS_AT_ONCE = 16_000
+# A state just after a test is an array of probabilities by these, chain and item. The last two are failures that stay
+# hidden until the proof test, and until the mission ends.
+_WORKING, _DETECTED, _IN_REPAIR, _UNTIL_PROOF, _UNTIL_END = range(5)
+_MOST_NODES = 64
 
 
-class _AfterTest(NamedTuple):
-    """The state probabilities just after a test. The last two axes of each are the chain and the row."""
-
-    working: Floats
-    detected: Floats
-    in_repair: Floats
-    until_proof: Floats  # failed, and hidden until the proof test
-    until_end: Floats  # failed, and hidden until the mission ends
+def model_of(g: Groups) -> Model:
+    """One model for groups of any voting, each as if its channels were tested together."""
+    m, n, switches_over, _, _, degrades, common, _ = kind_of(g)
+    builder = ModelBuilder()
+    widest, _ = builder.group(g, GroupKind(1, 1, switches_over.any(), False, False, False, common.any(), False))
+    keys = (m * 16 + n) * 8 + switches_over * 4 + degrades * 2 + common
+    found = np.bincount(keys) > 0
+    top, *others = (
+        widest._replace(
+            m=key >> 7,
+            members=widest.members * (key >> 3 & 15),
+            switch=widest.switch if key & 4 else None,
+            degrades=bool(key & 2),
+            common=widest.common if key & 1 else None,
+        )
+        for key in np.flatnonzero(found).tolist()
+    )
+    model = builder.model(top, np.where(np.isnan(g.mission_time), g.test_interval, g.mission_time), long_run=False)
+    return replace(model, shape=model.shape._replace(other_tops=tuple(others)), voting=np.cumsum(found)[keys] - 1)
 
 
 def applies(model: Model) -> Bools:
-    """The rows for which this solution is as accurate as that of `timeline`. The model is one of like channels."""
-    if model.schedules.shape[1] > 1:
-        return np.zeros(len(model), dtype=bool)
+    """The rows for which this solution is as accurate as that of `timeline`."""
     interval, _, step, _ = model.schedules[:, 0]
     _, repair, du_sum = model.time_scales
     # About half the relative error of assuming that repairs are in their steady cycle after the first test.
-    memory = (model.rates[0] + model.rates[1] * repair / step).max(axis=0) * repair**2 / step
+    memory = (model.rates[0] + model.rates[1] * (repair / step)).max(axis=0) * repair**2 / step
     lasting = du_sum * model.horizon * model.shares[2, 0]
-    return (step >= 8 * repair) & (memory * order(model.shape.top) < 2e-4) & (du_sum * interval <= 10) & (lasting <= 10)
+    return (step >= 8 * repair) & (memory * model.degree < 2e-4) & (du_sum * interval <= 10) & (lasting <= 10)
 
 
-def average(model: Model, measure: Measure) -> Floats:
-    interval, _, step, _ = model.schedules[:, 0]
-    degree, du_sum = order(model.shape.top), model.time_scales[2]
+def average(model: Model, long_run: Bools, measure: Measure) -> Floats:
+    """`long_run` marks the rows without a mission time."""
+    interval, _, step, bypass = model.schedules[:, 0]
+    chains, du_sum, (_, until_proof, until_end) = Chain.of(*model.rates), model.time_scales[2], model.shares[:, 0]
+    timing = np.array([interval, step, steps(interval, step)])
+    tests = _Tests(np.array(chains), model.shares, model.rates[3] > 0, timing)
 
-    def nodes(count: Floats, failures: Floats) -> Any:
+    def nodes(count: Floats, failures: Floats, rows: Ints) -> Ints:
         """How many of `count` intervals to calculate besides the first: the last, and the Gauss nodes between."""
-        needed = np.where(failures > 0, nodes_for(degree, failures), 1)
+        needed = np.where(failures > 0, nodes_for(model.degree[rows], failures), 1)
         return np.minimum(needed + 1, count - 1).astype(np.int64)
 
-    _, until_proof, until_end = model.shares[:, 0]
-    periods = nodes(steps(model.horizon, interval), du_sum * model.horizon * until_end)
-    parts = nodes(steps(interval, step), du_sum * interval * (until_proof + until_end))
-    result = np.empty(len(model))
-    for key, rows in buckets(periods * 100 + parts):
-        n_periods, n_parts = divmod(key, 100)
-        size = _SEGMENTS_AT_ONCE // ((n_periods + 1) * (n_parts + 1))
-        for begin in range(0, len(rows), size):
-            some = rows[begin : begin + size]
-            result[some] = _Batch(model.take(some), n_periods, n_parts).integral(measure)
-    return result / model.horizon
+    new = np.zeros((5, *chains.du.shape))
+    new[_WORKING] = 1.0
+    second = tests.period(new)
+    spans = _Spans(np.arange(len(model)), np.where(long_run, second, new), model.horizon, np.ones(len(model)))
+    count = steps(model.horizon, interval)
+    if len(rows := np.flatnonzero(count > 1)):
+        second = second.take(rows, axis=-1)
+        lost = tests.take(rows).period(_live(second))
+        n = nodes(count[rows], (du_sum * model.horizon * until_end)[rows], rows)
+        spans = spans.cut(rows, interval[rows], n, second, lost)
+
+    # While all channels are in bypass PFD(t) is 1. The failure frequency takes no credit for that time.
+    total: Floats | float = 0.0
+    if measure == "pfdavg" and bypass.any():
+        exposed = np.minimum(spans.length, (interval - bypass)[spans.row])
+        total = np.bincount(spans.row, (spans.length - exposed) * spans.weight, len(model))
+        spans = spans._replace(length=exposed)
+
+    if len(stroked := np.flatnonzero(tests.parts[spans.row] > 1)):
+        rows = spans.row[stroked]
+        n = nodes(tests.parts[rows], (du_sum * interval * (until_proof + until_end))[rows], rows)
+        spans = spans.cut(stroked, step[rows], n, *tests.take(rows).second_part(spans.start.take(stroked, axis=-1)))
+
+    row, start, length, weight = spans
+    state = State(*start[:_UNTIL_PROOF], start[_UNTIL_PROOF] + start[_UNTIL_END])
+    integrals = Segments(model, chains, row, length, state, {}).integrals(measure)
+    return (total + np.bincount(row, integrals * weight, len(model))) / model.horizon
 
 
-class _Batch:
-    def __init__(self, model: Model, n_periods: int, n_parts: int) -> None:
-        self.model, self.n_periods, self.n_parts = model, n_periods, n_parts
-        self.chains = Chain.of(*model.rates)
-        self.interval, _, self.step, self.bypass = model.schedules[:, 0]
-        self.waits = model.rates[3] > 0
+class _Tests(NamedTuple):
+    """What the tests of some rows do to their states. The last axis of each field is the row."""
 
-    def integral(self, measure: Measure) -> Floats:
-        model, interval = self.model, self.interval
-        start = _AfterTest(*np.eye(5)[0][:, None, None] * np.ones_like(self.chains.du))
-        if model.shape.long_run:
-            start = self._period(start)
-        if self.n_periods:
-            second = self._period(start)
-            lost = self._period(second._replace(until_end=start.until_end))
-            count = steps(model.horizon, interval)
-            number, weight, span = _samples(count, self.n_periods, interval, model.horizon)
-            start = _first_then(start, _repeated(second, lost, number))
-        else:
-            weight, span = np.ones(len(model)), model.horizon
-        # While all channels are in bypass PFD(t) is 1. The failure frequency takes no credit for that time.
-        exposed = np.minimum(span, interval - self.bypass) if measure == "pfdavg" else span
-        total = ((span - exposed) * weight).reshape(-1, len(model)).sum(axis=0)
-        if self.n_parts:
-            second, lost = self._second_part(start)
-            number, share, exposed = _samples(steps(exposed, self.step), self.n_parts, self.step, exposed)
-            start, weight = _first_then(start, _repeated(second, lost, number)), weight * share
-        used = np.flatnonzero(weight * exposed > 0)
-        fields = (*start[:3], start.until_proof + start.until_end)
-        state = State(*_by_chain(np.array(fields)).take(used, axis=-1))
-        segments = Segments(model, self.chains, used % len(model), exposed.ravel()[used], state, {})
-        return total + np.bincount(segments.row, segments.integrals(measure) * weight.ravel()[used], len(model))
+    chains: Floats  # the fields of a `Chain`
+    shares: Floats
+    waits: Bools  # what a test finds takes time to repair
+    timing: Floats  # the proof-test interval, that of the partial tests, and the parts that they cut it into
 
-    def _tested(self, start: _AfterTest, length: Floats, proof: bool) -> _AfterTest:
+    @property
+    def parts(self) -> Floats:
+        return self.timing[2]
+
+    def take(self, rows: Ints) -> _Tests:
+        return _Tests(*(field.take(rows, axis=-1) for field in self))
+
+    def period(self, start: Floats) -> Floats:
+        """The state one proof-test interval later."""
+        interval, step, parts = self.timing
+        if len(rows := np.flatnonzero(parts > 1)):
+            second, lost = self.take(rows).second_part(start.take(rows, axis=-1))
+            start = start.copy()
+            start[..., rows] = _repeated(second, lost, parts[rows] - 2)
+        return self._tested(start, interval - (parts - 1) * step, proof=True)
+
+    def second_part(self, start: Floats) -> tuple[Floats, Floats]:
+        """The state after the first partial test, and the `lost` of `_repeated` from there on."""
+        second = self._tested(start, self.timing[1], proof=False)
+        return second, self._tested(_live(second), self.timing[1], proof=False)
+
+    def _tested(self, start: Floats, length: Floats, proof: bool) -> Floats:
         """The state after `length` hours that end in a proof test or a partial test."""
-        nothing = np.zeros(1)
-        w, d, r, failed = self.chains.advance(State(*start[:3], nothing), length)
-        found, until_proof, until_end = (share * failed for share in self.model.shares)
-        until_proof = until_proof + start.until_proof
+        w, d, r, failed = Chain(*self.chains).advance(State(*start[:_UNTIL_PROOF], np.zeros(1)), length)
+        end = np.empty_like(start)
+        found = self.shares[0] * failed
+        end[_UNTIL_PROOF:] = self.shares[1:] * failed + start[_UNTIL_PROOF:]
         if proof:
-            found, until_proof = found + until_proof, np.zeros_like(found)
+            found += end[_UNTIL_PROOF]
+            end[_UNTIL_PROOF] = 0.0
         waiting = found * self.waits
-        return _AfterTest(w + (found - waiting), d, r + waiting, until_proof, until_end + start.until_end)
-
-    def _second_part(self, start: _AfterTest) -> tuple[_AfterTest, _AfterTest]:
-        second = self._tested(start, self.step, proof=False)
-        nothing = np.zeros(1)
-        return second, self._tested(_AfterTest(*second[:3], nothing, nothing), self.step, proof=False)
-
-    def _period(self, start: _AfterTest) -> _AfterTest:
-        if not self.n_parts:
-            return self._tested(start, self.interval, proof=True)
-        before_last = steps(self.interval, self.step) - 1
-        last = _repeated(*self._second_part(start), before_last - 1)
-        return self._tested(last, self.interval - before_last * self.step, proof=True)
+        end[_WORKING], end[_DETECTED], end[_IN_REPAIR] = w + (found - waiting), d, r + waiting
+        return end
 
 
-def _repeated(start: _AfterTest, lost: _AfterTest, times: Floats) -> _AfterTest:
+class _Spans(NamedTuple):
+    """Stretches of time that begin with a test, and how many like it each stands for."""
+
+    row: Ints
+    start: Floats
+    length: Floats
+    weight: Floats
+
+    def cut(self, some: Ints, step: Floats, n: Ints, second: Floats, lost: Floats) -> _Spans:
+        """Cuts some into steps. The first, n − 1 Gauss nodes and the last (maybe short) stand for all steps."""
+        span = self.length[some]
+        count = steps(span, step)
+        kinds, which = np.unique(count.astype(np.int64) * _MOST_NODES + n, return_inverse=True)
+        rules = [_later_steps(*divmod(kind, _MOST_NODES)) for kind in kinds.tolist()]
+        sizes = np.array([rule.shape[1] for rule in rules])
+        at = ranges((np.cumsum(sizes) - sizes)[which], sizes[which])
+        number, weight, is_last = np.concatenate(rules, axis=1).take(at, axis=1)
+        own = np.repeat(np.arange(len(some)), sizes[which])
+        later = (
+            self.row[some][own],
+            _repeated(second.take(own, axis=-1), lost.take(own, axis=-1), number),
+            np.where(is_last, (span - (count - 1) * step)[own], step[own]),
+            self.weight[some][own] * weight,
+        )
+        spans = _Spans(*(np.concatenate(pair, axis=-1) for pair in zip(self, later, strict=True)))
+        spans.length[some] = np.minimum(step, span)
+        return spans
+
+
+@lru_cache(maxsize=4096)
+def _later_steps(count: int, n: int) -> Floats:
+    """Of those after the first: the number of each, counted from the second step; its weight; and 1 for the last."""
+    between = max(count - 2, 0)
+    number, weight = gauss_for_sums(float(between), n - 1)
+    rule = np.array([[*number, between], [*weight, count > 1], [0] * (n - 1) + [1]], float)
+    return rule[:, rule[1] > 0]
+
+
+def _live(state: Floats) -> Floats:
+    """Without its hidden failures."""
+    live = state.copy()
+    live[_UNTIL_PROOF:] = 0.0
+    return live
+
+
+def _repeated(start: Floats, lost: Floats, times: Floats) -> Floats:
     """The state after `times` test intervals, which need not be whole. `lost` has the failures that one test misses."""
-    live = start.working + start.detected + start.in_repair
-    loss = lost.until_proof + lost.until_end + 1e-300
-    gone = -np.expm1(times[..., None, :] * np.log1p(-np.minimum(loss / live, 1 - 1e-15)))
-    left, repeats = 1 - gone, gone * live / loss
-    return _AfterTest(
-        start.working * left,
-        start.detected * left,
-        start.in_repair * left,
-        start.until_proof + lost.until_proof * repeats,
-        start.until_end + lost.until_end * repeats,
-    )
-
-
-def _by_chain(fields: Floats) -> Floats:
-    """By field, chain and segment."""
-    return np.moveaxis(fields, -2, 1).reshape(len(fields), fields.shape[-2], -1)
-
-
-def _first_then(first: _AfterTest, later: _AfterTest) -> _AfterTest:
-    return _AfterTest(*(np.concatenate([a[None], b]) for a, b in zip(first, later, strict=True)))
-
-
-def _samples(count: Floats, n: int, step: Floats, span: Floats) -> tuple[Floats, Floats, Floats]:
-    """Picks the intervals that represent `count` of them: the first, n − 1 Gauss nodes, and the last (maybe short).
-
-    Returns their numbers, counted from the second interval and without the first; their weights; and their lengths.
-    """
-    counts, which = np.unique(np.maximum(count - 2, 0), return_inverse=True)
-    rules = np.stack([gauss_for_sums(float(c), n - 1) for c in counts], axis=-1)
-    number, weight = rules[..., which.reshape(count.shape)]
-    length = np.broadcast_to(step, (n + 1, *count.shape)).copy()
-    length[0], length[-1] = np.minimum(step, span), span - (count - 1) * step
-    number = np.concatenate([number, np.maximum(count - 2, 0)[None]])
-    return number, np.concatenate([np.ones_like(count)[None], weight, (count > 1)[None]]), length
+    live = start[_WORKING] + start[_DETECTED] + start[_IN_REPAIR]
+    loss = lost[_UNTIL_PROOF] + lost[_UNTIL_END] + 1e-300
+    gone = -np.expm1(times * np.log1p(-np.minimum(loss / live, 1 - 1e-15)))
+    hidden = start[_UNTIL_PROOF:] + lost[_UNTIL_PROOF:] * (gone * live / loss)
+    return np.concatenate([start[:_UNTIL_PROOF] * (1 - gone), hidden])

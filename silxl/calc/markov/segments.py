@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
-from math import prod
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.markov import voting
 from silxl.calc.markov.chain import Chain, State, change
 from silxl.calc.markov.conditions import Condition
-from silxl.calc.markov.model import Model, degrades, order
+from silxl.calc.markov.model import Gate, Model, degrades
 
 Measure = Literal["pfdavg", "pfh"]
 
@@ -26,6 +25,8 @@ _LEAST_CHUNK = 3000  # for each chain
 _SETTLED = 10.0
 # For a segment in which failure is all but certain.
 _MANY_NODES = 32
+# Counts of nodes, by how many of their limits are passed.
+_EARLY, _FOR_SPREAD, _FOR_BENDS = np.array([24, 10, 7, 5, 4]), np.array([0, 2, 6, 16]), np.array([1, 2, 3, 4, 6, 0])
 
 
 class _Running(NamedTuple):
@@ -58,14 +59,6 @@ class _Running(NamedTuple):
         return c if self.left_failed is None else c.in_series(self.left_failed, self.left_failed_rate)
 
 
-class _Nodes(NamedTuple):
-    """Where some segments are sampled, and the weights, by node and segment."""
-
-    segment: Ints
-    t: Floats
-    weight: Floats
-
-
 @dataclass(frozen=True)
 class Segments:
     model: Model
@@ -74,26 +67,42 @@ class Segments:
     length: Floats
     start: State  # chain, segment
     bypassed: dict[int, Bools]  # by schedule, for those that have a bypass
+    since: Floats | None = None  # chain, segment: `start` is the state so many hours before the segment begins
 
     def at(self, index: Ints, t: Floats, measure: Measure) -> Floats:
-        """PFD(t) or the failure frequency, t hours into the given segments. The axes of t are time and segment."""
-        row, top = self.row[index], self.model.shape.top
-        bypassed = {schedule: mask[index] for schedule, mask in self.bypassed.items()}
-        switches = self.model.switches[..., row]
-        chains = self._running(index)
-        if measure == "pfdavg":
-            flagged = [*chains.flagged(t)] if degrades(top) else ()
-            return voting.unavailability(top, [*chains.down(t)], bypassed, switches, flagged)
-        together = chains.condition(t, degrades(top))
-        conditions = [_of_chain(together, number) for number in range(len(self.chains.du))]
-        frequency = voting.failure_frequency(top, conditions, {}, switches)
-        if any(mask.any() for mask in bypassed.values()):
-            # A channel in bypass cannot fail, but that earns no credit.
-            return np.maximum(frequency, voting.failure_frequency(top, conditions, bypassed, switches))
-        return frequency
+        """PFD(t) or the failure frequency, t hours into the given segments. The axes of t are time and segment.
 
-    def _running(self, index: Ints) -> _Running:
-        row = self.row[index]
+        Where the rows differ in their voting, the segments must be sorted by it.
+        """
+        row, tops = self.row[index], self.model.shape.tops
+        bypassed = {schedule: mask[index] for schedule, mask in self.bypassed.items()}
+        switches, chains = self.model.switches.take(row, axis=-1), self._running(index, row)
+        with_flagged = any(map(degrades, tops))
+        if self.since is not None:
+            t = t + self.since.take(index, axis=-1)[:, None]
+        if measure == "pfdavg":
+            down = chains.down(t)
+            flagged = chains.flagged(t) if with_flagged else down[:0]
+        else:
+            together = chains.condition(t, with_flagged)
+
+        def voted(top: Gate, some: slice) -> Floats:
+            off, stuck = {schedule: mask[some] for schedule, mask in bypassed.items()}, switches[..., some]
+            if measure == "pfdavg":
+                return voting.unavailability(top, [*down[..., some]], off, stuck, [*flagged[..., some]])
+            conditions = [_of_chain(together, number, some) for number in range(len(self.chains.du))]
+            frequency = voting.failure_frequency(top, conditions, {}, stuck)
+            if any(mask.any() for mask in off.values()):
+                # A channel in bypass cannot fail, but that earns no credit.
+                return np.maximum(frequency, voting.failure_frequency(top, conditions, off, stuck))
+            return frequency
+
+        if len(tops) == 1:
+            return voted(tops[0], slice(None))
+        ends = pairwise(np.searchsorted(self.model.voting[row], range(len(tops) + 1)).tolist())
+        return np.hstack([voted(top, slice(a, b)) for top, (a, b) in zip(tops, ends, strict=True) if a < b])
+
+    def _running(self, index: Ints, row: Ints) -> _Running:
         return _Running(
             Chain(*self._coefficients.take(row, axis=-1)),
             State(*(field.take(index, axis=-1)[:, None] for field in self.start)),
@@ -106,36 +115,31 @@ class Segments:
 
     def integrals(self, measure: Measure) -> Floats:
         """Gauss-Legendre quadrature in two parts: while the repairs after a test are finished, and then the rest."""
-        degree = order(self.model.shape.top)
+        degree = self.model.degree[self.row]
         shortest, longest, du_sum = (scale[self.row] for scale in self.model.time_scales)
         length = self.length
         repaired = np.minimum(length, _SETTLED * longest)
         first = np.maximum(np.minimum(shortest, 1 / du_sum) * 2 / degree, 1e-6 * repaired) + 1e-300
         # The less of the segment the repairs take up, the less exactly they need to be known.
         repairs = np.minimum(length, 1 / du_sum) / (longest + 1e-200)
-        early = np.array([24, 10, 7, 5, 4])[np.digitize(repairs, [0.5, 8.0, 60.0, 400.0])]
-        spread = np.digitize(repaired / first, [8.0 * degree, 40.0 * degree, 1000.0 * degree])
-        early = (early + (degree - 1) // 2 + np.array([0, 2, 6, 16])[spread]) * (repaired > 0)
+        early = _EARLY[_passed(repairs, (0.5, 8.0, 60.0, 400.0))]
+        spread = repaired / first
+        early += (degree - 1) // 2 + _FOR_SPREAD[_passed(spread, (8.0 * degree, 40.0 * degree, 1000.0 * degree))]
         # A segment that is not much longer than a repair takes few.
-        early = np.minimum(early, 5 + degree // 2 + np.minimum(repaired / first, 100).astype(np.int64))
+        early = np.minimum(early, 5 + degree // 2 + np.minimum(spread, 100).astype(np.int64)) * (repaired > 0)
         late = nodes_for(degree, du_sum * length) * (repaired < length)
 
-        def nodes() -> Iterator[_Nodes]:
-            for key, members in buckets(early * 1000 + late):
-                n_early, n_late = divmod(key, 1000)
-                size = max(self.values_at_once // (n_early + n_late), 1)
-                for begin in range(0, len(members), size):
-                    i = members[begin : begin + size]
-                    t, weight = _graded(n_early, repaired[i], first[i])
-                    rest = length[i] - repaired[i]
-                    if n_late >= _MANY_NODES:
-                        t_late, weight_late = _graded(n_late, rest, 1 / du_sum[i])
-                    else:
-                        t_late, weight_late = (column * rest for column in _gauss(n_late))
-                    yield _Nodes(i, np.concatenate([t, repaired[i] + t_late]), np.concatenate([weight, weight_late]))
-
         total = np.zeros(len(length))
-        for i, t, weight in _gathered(nodes(), self.values_at_once):
+        for i in _chunks(early, late, self.values_at_once):
+            if self.model.shape.other_tops:
+                i = i[np.argsort(self.model.voting[self.row[i]].astype(np.int16), kind="stable")]
+            settled, counts = repaired[i], late[i]
+            t, weight = _graded(early[i], settled, first[i])
+            rest = length[i] - settled
+            t_late, weight_late = (x * rest for x in _gauss(counts))
+            if len(many := np.flatnonzero(counts >= _MANY_NODES)):
+                t_late[:, many], weight_late[:, many] = _graded(counts[many], rest[many], 1 / du_sum[i[many]])
+            t, weight = np.concatenate([t, settled + t_late]), np.concatenate([weight, weight_late])
             total[i] = np.einsum("ns,ns->s", self.at(i, t, measure), weight)
         return total
 
@@ -144,40 +148,35 @@ class Segments:
         return max(_CHUNK // len(self.chains.du), _LEAST_CHUNK)
 
 
-def _of_chain(every: Condition, number: int) -> Condition:
-    own = [x[number] if isinstance(x, np.ndarray) else x for x in every[:5]]
-    return Condition._make([*own, every.flagged and _of_chain(every.flagged, number)])
+def _of_chain(every: Condition, number: int, some: slice) -> Condition:
+    own = [x[number, :, some] if isinstance(x, np.ndarray) else x for x in every[:5]]
+    return Condition._make([*own, every.flagged and _of_chain(every.flagged, number, some)])
 
 
-def _gathered(every: Iterator[_Nodes], most: int) -> Iterator[_Nodes]:
-    """Joins small sets of nodes, as each set takes a fixed time besides. They are padded with nodes of no weight."""
-
-    def size(sets: list[_Nodes]) -> tuple[int, int]:
-        return max([len(x.t) for x in sets]), sum([len(x.segment) for x in sets])
-
-    def joined(sets: list[_Nodes]) -> _Nodes:
-        if len(sets) == 1:
-            return sets[0]
-        (t, weight), begin = np.zeros((2, *size(sets))), 0
-        for x in sets:
-            own = slice(len(x.t)), slice(begin, begin := begin + len(x.segment))
-            t[own], weight[own] = x.t, x.weight
-        return _Nodes(np.concatenate([x.segment for x in sets]), t, weight)
-
-    waiting: list[_Nodes] = []
-    for nodes in every:
-        if waiting and prod(size([*waiting, nodes])) > most:
-            yield joined(waiting)
-            waiting = []
-        waiting.append(nodes)
-    if waiting:
-        yield joined(waiting)
+def _chunks(early: Ints, late: Ints, most: int) -> Iterator[Ints]:
+    """Segments with about as many nodes each, and at most so many in all. Those with none are left out."""
+    keys = (early * 64 + late).astype(np.int16)
+    left = np.argsort(keys, kind="stable")[np.count_nonzero(keys == 0) :]
+    while len(left):
+        some = left[: most // (early[left[0]] + late[left[0]])]
+        padded = (early[some] + np.maximum.accumulate(late[some])) * np.arange(1, len(some) + 1)
+        count = max(int(np.searchsorted(padded, most, "right")), 1)
+        yield some[:count]
+        left = left[count:]
 
 
-def nodes_for(degree: int, failures: Floats) -> Ints:
+def nodes_for(degree: int | Ints, failures: Floats) -> Ints:
     """Gauss nodes for a curve that starts as a polynomial, and bends as the expected number of failures grows."""
-    counts = np.array([(degree + 1) // 2 + 1, *(degree // 2 + np.array([2, 3, 4, 6])), _MANY_NODES])
-    return counts[np.digitize(failures, [0.02, 0.3, 2.0, 5.0, 10.0])]
+    bends = _passed(failures, (0.02, 0.3, 2.0, 5.0, 10.0))
+    return np.where(bends == 5, _MANY_NODES, (degree + (bends == 0)) // 2 + _FOR_BENDS[bends])
+
+
+def _passed(values: Floats, limits: Sequence[float | Floats]) -> Ints:
+    """How many of the limits each value has reached. For a few limits, np.digitize is several times slower."""
+    count = np.zeros(len(values), np.int8)
+    for limit in limits:
+        count += values >= limit
+    return count.astype(np.int64)
 
 
 def buckets(keys: Ints) -> Iterator[tuple[int, Ints]]:
@@ -189,17 +188,24 @@ def buckets(keys: Ints) -> Iterator[tuple[int, Ints]]:
         yield int(ranked[begin]), by_key[begin:end]
 
 
+def _gauss(counts: Ints) -> Floats:
+    """Nodes in (0, 1) and their weights, by node and segment. Those that a segment does not need have no weight."""
+    return _gauss_rules(int(counts.max())).take(counts, axis=-1)
+
+
 @cache
-def _gauss(n: int) -> tuple[Floats, Floats]:
-    x, weight = np.polynomial.legendre.leggauss(n) if n else (np.empty(0), np.empty(0))
-    return (x[:, None] + 1) / 2, weight[:, None] / 2
+def _gauss_rules(most: int) -> Floats:
+    """Nodes and weights, by node and by their count."""
+    rules = np.zeros((2, most, most + 1))
+    if most:
+        x, weight = np.polynomial.legendre.leggauss(most)
+        rules[:, :-1, :-1], rules[..., -1] = _gauss_rules(most - 1), ((x + 1) / 2, weight / 2)
+    return rules
 
 
-def _graded(n: int, length: Floats, scale: Floats) -> tuple[Floats, Floats]:
+def _graded(counts: Ints, length: Floats, scale: Floats) -> tuple[Floats, Floats]:
     """Nodes that are even in log(1 + t/scale), and weights that sum to the length."""
-    x, weight = _gauss(n)
-    if not n:
-        return x * length, weight * length
+    x, weight = _gauss(counts)
     stretch = np.expm1(x * np.log1p(length / scale))
-    weight = weight * (1 + stretch)
-    return scale * stretch, weight * (length / weight.sum(axis=0))
+    weight *= 1 + stretch
+    return scale * stretch, weight * (length / (weight.sum(axis=0) + 1e-300))

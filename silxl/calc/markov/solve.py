@@ -23,6 +23,7 @@ TOO_LARGE = (
     "hours, enter a longer interval. Give unlike channels a mission_time, or intervals with a common multiple."
 )
 _ROWS_AT_ONCE = 50_000
+_REGULAR_AT_ONCE = 6000  # few enough for their arrays to stay in the processor's cache
 
 Parts = Groups | Sequence[Like | Vote]
 
@@ -40,12 +41,16 @@ def evaluate_many(parts: Parts, measure: Measure, *, strict: bool = True) -> Flo
     """
     if measure not in ("pfdavg", "pfh"):
         raise InputError(f"measure is {measure!r}; it must be 'pfdavg' or 'pfh'.")
-    result = _from_rates(parts, measure, strict) + certified_excess(parts, measure)
+    result = _from_rates(parts, measure, strict)
+    result += certified_excess(parts, measure, result)
     return np.clip(result, 0.0, 1.0 if measure == "pfdavg" else np.inf)
 
 
-def certified_excess(parts: Parts, measure: Measure) -> Floats:
-    """By how much each part's certified figure exceeds what its rates give. Bypass and test errors come on top."""
+def certified_excess(parts: Parts, measure: Measure, solved: Floats | None = None) -> Floats:
+    """By how much each part's certified figure exceeds what its rates give. Bypass and test errors come on top.
+
+    `solved` are the figures of the parts from their rates, if they are at hand.
+    """
     excess = np.zeros(len(parts))
     if isinstance(parts, Groups):
         rows = np.flatnonzero(parts.certified(measure))
@@ -54,25 +59,54 @@ def certified_excess(parts: Parts, measure: Measure) -> Floats:
         rows = np.array(list(likes), np.int64)
     if len(rows):
         g = parts.take(rows) if isinstance(parts, Groups) else Groups.of(list(likes.values()))
-        as_certified = replace(g, test_duration=np.zeros(len(g)), test_error=np.zeros(len(g)))
-        excess[rows] = np.maximum(g.certified(measure) - _from_rates(as_certified, measure, strict=False), 0.0)
+        if solved is None or g.test_duration.any() or g.test_error.any():
+            as_certified = replace(g, test_duration=np.zeros(len(g)), test_error=np.zeros(len(g)))
+            from_rates = _from_rates(as_certified, measure, strict=False)
+        else:
+            from_rates = solved[rows]
+        excess[rows] = np.maximum(g.certified(measure) - from_rates, 0.0)
     return excess
 
 
 def _from_rates(parts: Parts, measure: Measure, strict: bool) -> Floats:
-    result = np.full(len(parts), np.nan)
-    for rows, model, one_group in models_of(parts):
+    result, left = np.full(len(parts), np.nan), np.ones(len(parts), bool)
+    for rows, values in _of_regular_groups(*_groups_among(parts), measure):
+        result[rows], left[rows] = values, False
+    if not len(rest := np.flatnonzero(left)):
+        return result
+    for rows, model, _ in models_of(parts.take(rest) if isinstance(parts, Groups) else [parts[i] for i in rest]):
         within = ~timeline.over_limit(model)
         if strict and not within.all():
             raise InputError(TOO_LARGE)
-        result[rows[within]] = 0.0
-        within &= model.can_fail()
-        quick = regular.applies(model) if one_group and within.any() else np.zeros(len(model), dtype=bool)
-        for solution, chosen in ((regular, within & quick), (timeline, within & ~quick)):
-            if chosen.any():
-                some = model if chosen.all() else model.take(np.flatnonzero(chosen))
-                result[rows[chosen]] = solution.average(some, measure)
+        result[rest[rows[within]]] = 0.0
+        if len(chosen := np.flatnonzero(within & model.can_fail())):
+            some = model if len(chosen) == len(model) else model.take(chosen)
+            result[rest[rows[chosen]]] = timeline.average(some, measure)
     return result
+
+
+def _of_regular_groups(groups: Groups, positions: Ints, measure: Measure) -> Iterator[tuple[Ints, Floats | float]]:
+    """The positions and figures of those groups that the quick solution serves."""
+    _require_mission(groups)
+    kind = GroupKind(*kind_of(groups))
+    together = ~np.logical_or(kind.staggered, kind.in_turn)
+    for begin in range(0, len(groups), _REGULAR_AT_ONCE):
+        block = slice(begin, begin + _REGULAR_AT_ONCE)
+        g, rows = groups.take(block), positions[block]
+        model = regular.model_of(g)
+        within = together[block] & ~timeline.over_limit(model)
+        yield rows[within & ~model.can_fail()], 0.0
+        if len(chosen := np.flatnonzero(within & model.can_fail() & regular.applies(model))):
+            some = model if len(chosen) == len(model) else model.take(chosen)
+            yield rows[chosen], regular.average(some, np.isnan(g.mission_time[chosen]), measure)
+
+
+def _groups_among(parts: Parts) -> tuple[Groups, Ints]:
+    """The groups of like channels, and their positions."""
+    if isinstance(parts, Groups):
+        return parts, np.arange(len(parts))
+    likes = {i: part for i, part in enumerate(parts) if isinstance(part, Like)}
+    return Groups.of(list(likes.values())), np.array(list(likes), np.int64)
 
 
 def too_large(parts: Parts) -> Bools:
@@ -85,11 +119,9 @@ def too_large(parts: Parts) -> Bools:
 
 def models_of(parts: Parts) -> Iterator[tuple[Ints, Model, bool]]:
     """The parts by structure: their positions, their model, and whether each is one group of like channels."""
+    yield from _models_of_groups(*_groups_among(parts))
     if isinstance(parts, Groups):
-        yield from _models_of_groups(parts, np.arange(len(parts)))
         return
-    if likes := {i: part for i, part in enumerate(parts) if isinstance(part, Like)}:
-        yield from _models_of_groups(Groups.of(list(likes.values())), np.array(list(likes), np.int64))
     shapes: dict[Structure, dict[int, Model]] = defaultdict(dict)
     for i, part in enumerate(parts):
         if isinstance(part, Vote):
