@@ -6,10 +6,11 @@ checked already; the public functions and the register reader do the checking.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from math import nan
 from operator import attrgetter
+from struct import Struct
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -94,6 +95,14 @@ class _Inputs(Generic[Int, Float, Bool]):
 class Like(_Inputs[int, float, bool]):
     """One group of N like channels, of which M must work. A single channel is a 1oo1. `silxl.group` makes one."""
 
+    @property
+    def _dd_trips_as_number(self) -> float:
+        return nan if self.dd_trips is None else self.dd_trips
+
+    def packed(self) -> bytes:
+        """All its inputs, in a form that is quick to compare and to put into arrays."""
+        return _pack(*_numbers_of(self))
+
 
 @dataclass(slots=True)
 class Vote:
@@ -114,8 +123,13 @@ class Groups(_Inputs[Ints, Floats, Bools]):
     """Many `Like` groups: the same fields, each a one-dimensional array of one length."""
 
     @classmethod
-    def of(cls, groups: Sequence[Like]) -> Groups:
-        return cls(**{n: np.fromiter(map(attrgetter(n), groups), t, len(groups)) for n, t in FIELD_TYPES.items()})
+    def of(cls, groups: Iterable[Like]) -> Groups:
+        return cls.unpacked(map(Like.packed, groups))
+
+    @classmethod
+    def unpacked(cls, groups: Iterable[bytes]) -> Groups:
+        records = np.frombuffer(b"".join(groups), _RECORD)
+        return cls(*[records[name].copy() for name in FIELD_TYPES])
 
     def __len__(self) -> int:
         return len(self.m)
@@ -143,3 +157,6 @@ class Groups(_Inputs[Ints, Floats, Bools]):
 FIELD_TYPES: dict[str, Any] = {
     field.name: {"Int": np.int64, "Bool": np.bool_, "Float": np.float64}[str(field.type)] for field in fields(Like)
 }
+_RECORD = np.dtype(list(FIELD_TYPES.items()))
+_pack = Struct("=" + "".join({np.int64: "q", np.bool_: "?", np.float64: "d"}[t] for t in FIELD_TYPES.values())).pack
+_numbers_of = attrgetter(*("_dd_trips_as_number" if name == "dd_trips" else name for name in FIELD_TYPES))

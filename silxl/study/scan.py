@@ -7,8 +7,9 @@ a fault tree, is retyped whole. A test compares the arrays with the retyped regi
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
@@ -18,12 +19,15 @@ from silxl.calc import methods, pds, spurious
 from silxl.calc.consistency import RULES
 from silxl.calc.groups import FIELD_TYPES, Bools, Floats, Groups, Ints, Like, Vote
 from silxl.calc.ragged import ranges
+from silxl.columns import column
 from silxl.quantities.inputs import INPUTS
 from silxl.study.figures import Opinions, SifFigures, first_opinion, inputs_of, markov_opinion
 from silxl.study.method_choice import with_pds_beta, with_pds_betas
 from silxl.study.model import Group, Sif
 from silxl.study.resolve import retyped_group
 from silxl.study.resolve.credit import time_to_detect
+from silxl.study.results import SifResult
+from silxl.study.verdict.constraints import channel_rows
 from silxl.study.what_if import Case, WhatIf
 
 # By input key, a value for each row that `Scan.rows_of` gives. NaN leaves a cell as it is.
@@ -35,39 +39,57 @@ _UNMODELLED, _CLOSED, _CLOSED_TRIPS, _MARKOV, _MARKOV_TRIPS = range(5)
 
 
 class Scan:
-    """`figures` are those of the `cases`. `rows` are all their rows of channels, with their `sifs` and `inputs`.
+    """`figures` are those of the `cases`. `rows` are all their rows of channels, with their `inputs`.
 
-    `starts_group` marks the first row of each group in series.
+    By row: `sif_of` and `group_of` are positions in `results` and in `groups`, the groups in series, and `starts_group`
+    marks the first row of each of those. By SIF: its rows are `count` from `first`.
     """
 
     def __init__(self, cases: Sequence[Case], figures: Sequence[SifFigures], what_if: WhatIf) -> None:
-        self._cases, self._what_if = cases, what_if
-        self._groups = [own.group for x in figures for own in x.groups]
-        self._known = np.array([_kept(own.opinions) for x in figures for own in x.groups]).reshape(-1, 5).T
-        leaves = [[row for row in x.walk() if not row.members] if x.members else (x,) for x in self._groups]
-        self.rows = [row for own in leaves for row in own]
+        self._cases, self.what_if, self.results = cases, what_if, [result for result, _ in cases]
+        self.sifs = [x.sif for x in figures]
+        calculated = [own for x in figures for own in x.groups]
+        self.groups, self._known = [own.group for own in calculated], _kept([own.opinions for own in calculated])
+        self.rows, _, self._size = channel_rows(self.groups)
         self.inputs = Groups.of([row.structure for row in self.rows if isinstance(row.structure, Like)])
-        self._size = np.array([len(own) for own in leaves], np.int64)
-        self._group_of = np.repeat(np.arange(len(leaves)), self._size)
-        self.starts_group = np.diff(self._group_of, prepend=-1) > 0
-        self._in_vote = np.array([bool(group.members) for group in self._groups], bool)[self._group_of]
-        sif_of = np.repeat(np.arange(len(figures)), [len(x.groups) for x in figures])[self._group_of]
-        self.sifs = [figures[index].sif for index in sif_of.tolist()]
-        self.count = np.bincount(sif_of, minlength=len(figures))
+        self.group_of = np.repeat(np.arange(len(self.groups)), self._size)
+        self.starts_group = np.diff(self.group_of, prepend=-1) > 0
+        self.in_vote = np.array([bool(group.members) for group in self.groups], bool)[self.group_of]
+        self.sif_of = np.repeat(np.arange(len(figures)), [len(x.groups) for x in figures])[self.group_of]
+        self.count = np.bincount(self.sif_of, minlength=len(figures))
         self.first = np.cumsum(self.count) - self.count
         self.certified_up_to = np.array([row.interval_range[1] for row in self.rows])
-        self._time_to_detect = np.array([time_to_detect(row.elements) for row in self.rows], float)
-        # For a row with a certified figure, the position of the first row that is like it; -1 for the others.
-        self._kind = np.full(len(self.rows), -1)
-        kinds: dict[tuple, int] = {}
-        for index in np.flatnonzero(np.isfinite(self.certified_up_to)).tolist():
-            self._kind[index] = kinds.setdefault(_derived_from(self.sifs[index], self.rows[index]), index)
-        certified_members = set(sif_of[self._in_vote & (self._kind >= 0)].tolist())
-        keys = [
-            None if x.sif.fault_tree or index in certified_members else (x.sif.method, x.sif.measure)
-            for index, x in enumerate(figures)
-        ]
-        self._batches = {key: np.array([key == other for other in keys]) for key in dict.fromkeys(keys)}
+        self.on_arrays = np.array([not sif.fault_tree for sif in self.sifs], bool)
+        self.on_arrays[self.sif_of[self.in_vote & np.isfinite(self.certified_up_to)]] = False
+        batches: dict[tuple[str, str], int] = {}
+        batch = np.array([batches.setdefault((sif.method, sif.measure), len(batches)) for sif in self.sifs])
+        self._batches = {key: self.on_arrays & (batch == index) for key, index in batches.items()}
+
+    @classmethod
+    def of(cls, results: Sequence[SifResult], what_if: WhatIf) -> Scan:
+        """Of SIFs as they were verified."""
+        return cls([(result, {}) for result in results], [x.figures for x in results if x.figures], what_if)
+
+    def positions(self, results: Iterable[SifResult]) -> Ints:
+        """Of those that it holds."""
+        return np.array([at for at in map(self._position.get, map(id, results)) if at is not None], np.int64)
+
+    @cached_property
+    def _position(self) -> dict[int, int]:
+        return {id(result): index for index, result in enumerate(self.results)}
+
+    @cached_property
+    def _time_to_detect(self) -> Floats:
+        return np.array([time_to_detect(row.elements) for row in self.rows], float)
+
+    @cached_property
+    def _kind(self) -> Ints:
+        """For a row with a certified figure, the position of the first row that is like it; -1 for the others."""
+        kind, firsts = np.full(len(self.rows), -1), dict[tuple, int]()
+        certified = np.flatnonzero(np.isfinite(self.certified_up_to))
+        for row, sif in zip(certified.tolist(), self.sif_of[certified].tolist(), strict=True):
+            kind[row] = firsts.setdefault(_derived_from(self.sifs[sif], self.rows[row]), row)
+        return kind
 
     def rows_of(self, some: Ints) -> Ints:
         return ranges(self.first[some], self.count[some])
@@ -79,7 +101,7 @@ class Scan:
         typing only where its SIF has a limit on them.
         """
         found = np.empty((2, len(some)))
-        for key, members in self._batches.items():
+        for key, members in (*self._batches.items(), (None, ~self.on_arrays)):
             if (own := members[some]).any():
                 rows = np.repeat(own, self.count[some])
                 part = some[own], {name: values[rows] for name, values in typed.items()}
@@ -90,7 +112,7 @@ class Scan:
         """What the groups with none of the rows in `changes` add to each SIF's highest opinion, at least."""
         rows, heads, starts = self._layout(some)
         unchanged = ~np.logical_or.reduceat(changes, heads)
-        return np.add.reduceat(self._known[_MARKOV, self._group_of[rows[heads]]] * unchanged, starts)
+        return np.add.reduceat(self._known[_MARKOV, self.group_of[rows[heads]]] * unchanged, starts)
 
     def _layout(self, some: Ints) -> tuple[Ints, Ints, Ints]:
         """The rows of these SIFs, where each group begins among the rows, and where each SIF among the groups."""
@@ -107,19 +129,20 @@ class Scan:
                 if cells := _cells(typed, next(values)):
                     changes[row.place] = {**before.get(row.place, {}), **cells}
             cases.append((result, changes))
-        found = self._what_if.figures(cases)
+        found = self.what_if.figures(cases)
         return np.array([(max(x.opinions), sum(x.trips)) if x else (np.inf, np.inf) for x in found]).T
 
     def _on_arrays(self, some: Ints, typed: Typed, method: str, measure: str, second: bool) -> Floats:
         rows, heads, starts = self._layout(some)
-        groups, edition = self._group_of[rows[heads]], self._what_if.study.settings.pds_edition
+        groups, edition = self.group_of[rows[heads]], self.what_if.study.settings.pds_edition
+        typed = {key: values for key, values in typed.items() if not np.isnan(values).all()}
         moved = np.zeros(len(rows), bool)
         for key, values in typed.items():
             moved |= ~np.isnan(values) & (self._as_resolved(key, values, rows) != getattr(self.inputs, key)[rows])
         changed = np.flatnonzero(np.logical_or.reduceat(moved, heads))
         at, owner = ranges(heads[changed], self._size[groups[changed]]), np.repeat(changed, self._size[groups[changed]])
         g, broken = self._inputs_with(rows[at], {key: values[at] for key, values in typed.items()}, measure)
-        in_error, in_vote = np.bincount(owner, broken, len(groups)) > 0, self._in_vote[rows[at]]
+        in_error, in_vote = np.bincount(owner, broken, len(groups)) > 0, self.in_vote[rows[at]]
         table = self._known[:, groups]
         if (members := in_vote & ~in_error[owner]).any():
             votes = np.unique(owner[members])
@@ -152,12 +175,14 @@ class Scan:
 
     def _votes(self, heads: Ints, members: Groups, method: str, measure: str) -> tuple[Floats, Floats]:
         """Figures and trips of the votes that begin at these rows, with new members. Trips without a limit are NaN."""
-        edition = self._what_if.study.settings.pds_edition
+        edition = self.what_if.study.settings.pds_edition
         likes = iter((with_pds_betas(members, edition) if method == "pds" else members).likes())
-        groups = (self._groups[index] for index in self._group_of[heads].tolist())
+        groups = (self.groups[index] for index in self.group_of[heads].tolist())
         votes = [_with_likes((with_pds_beta(x, edition) if method == "pds" else x).structure, likes) for x in groups]
         trips = [
-            spurious.vote_rate(vote) if isinstance(vote, Vote) and self.sifs[head].max_spurious_rate else np.nan
+            spurious.vote_rate(vote)
+            if isinstance(vote, Vote) and self.sifs[self.sif_of[head]].max_spurious_rate
+            else np.nan
             for vote, head in zip(votes, heads.tolist(), strict=True)
         ]
         return first_opinion(votes, "markov", measure, edition), np.array(trips)
@@ -186,13 +211,15 @@ class Scan:
 
     def _resolved(self, index: int, cells: dict[str, Any]) -> Like | None:
         row = self.rows[index]
-        new = retyped_group(self.sifs[index], row, {row.place: cells}, self._what_if.study)
+        new = retyped_group(self.sifs[self.sif_of[index]], row, {row.place: cells}, self.what_if.study)
         return new.structure if new and isinstance(new.structure, Like) else None
 
 
-def _kept(x: Opinions) -> tuple[float, ...]:
-    closed = x.pds["csu_tot"] if x.pds else x.closed_form
-    return bool(x.unmodelled) or closed != closed, closed, x.closed_form_trips, x.markov, x.markov_trips
+def _kept(opinions: Sequence[Opinions]) -> Floats:
+    closed = np.array([x.pds["csu_tot"] if x.pds else x.closed_form for x in opinions])
+    unmodelled = np.array([bool(x.unmodelled) for x in opinions], bool) | np.isnan(closed)
+    others = (column(opinions, name) for name in ("closed_form_trips", "markov", "markov_trips"))
+    return np.array([unmodelled, closed, *others])
 
 
 def _with_likes(part: Like | Vote, likes: Iterator[Like]) -> Like | Vote:

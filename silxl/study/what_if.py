@@ -4,7 +4,7 @@
 
 No messages are built, and equal groups are calculated once. The requirements stay as they were verified, so change
 equipment and its tests here; to change a SIF's own cells, such as its target, or for a full result with
-findings, use `resolve.retyped` and `verify.decide`.
+findings, use `resolve.retyped` and `decide.decide`.
 """
 
 from __future__ import annotations

@@ -5,8 +5,8 @@ import pytest
 
 from silxl.calc import markov
 from silxl.calc.voting import Voting
+from silxl.study.decide import assess_risk, decide, with_target
 from silxl.study.scan import Scan
-from silxl.study.verify import assess_risk, decide, with_target
 from silxl.study.what_if import WhatIf
 from tests.registers import group, table, verified, whole_sif
 from tests.study.advice.registers import random_sif, study_of, with_interval

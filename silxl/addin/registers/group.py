@@ -20,6 +20,7 @@ from silxl.register.columns import REGISTER
 from silxl.register.tables.layout import Found, read_header
 from silxl.register.tables.records import read_table
 from silxl.study import findings as f
+from silxl.study.decide import assess_risk, decide, with_target
 from silxl.study.model import Basis, Settings
 from silxl.study.output.export import group_record, sif_record
 from silxl.study.output.result_tables import flags
@@ -29,7 +30,6 @@ from silxl.study.results import SifResult
 from silxl.study.rows import SifRows
 from silxl.study.status import ERROR
 from silxl.study.targets.model import RiskStudy
-from silxl.study.verify import assess_risk, decide, with_target
 from silxl.xlsx.grid import CellError
 
 _DANGEROUS_RATES = ("lambda_du", "lambda_d", "lambda_total")

@@ -242,7 +242,7 @@ class GroupWriter:
     def _by_certificate(self, element: Element, by_route: str) -> str:
         """Writes the limit of a device with a Certified SIL or without rates. Its rates count where they decide."""
         alone = replace(self.group, elements=(element,))
-        sil = constraints([(alone, self.sif.mode != "low", 0)])[0].sil_architecture
+        sil = constraints([alone], [self.sif.mode != "low"])[0].sil_architecture
         if element.certified_sil is None:
             remark = "It has no rates and no Certified SIL: the most that its type and HFT could allow"
             return self.ledger.fixed(self._named("SIL of the device", element), remark, sil)

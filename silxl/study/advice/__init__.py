@@ -15,8 +15,8 @@ from silxl.study.advice.interval import fails_otherwise, longest_intervals
 from silxl.study.advice.others import Others
 from silxl.study.advice.search import find_remedies
 from silxl.study.equipment.items import Plant
-from silxl.study.model import Study
 from silxl.study.results import Advice, SifResult
+from silxl.study.scan import Scan
 from silxl.study.status import ERROR, FAIL
 from silxl.study.verdict.requirements import ON_PROBABILITY
 from silxl.study.what_if import WhatIf
@@ -35,7 +35,7 @@ _FAULT_TREE = (
 )
 
 
-def add_advice(plant: Plant, study: Study) -> None:
+def add_advice(plant: Plant, scan: Scan) -> None:
     """Fills in `advice` for every result that is not in error."""
     advised = []
     for result in plant.results:
@@ -44,7 +44,7 @@ def add_advice(plant: Plant, study: Study) -> None:
         elif result.status != ERROR and result.groups:
             advised.append(result)
     for begin in range(0, len(advised), _SIFS_AT_ONCE):
-        what_if = WhatIf(study)
+        what_if = WhatIf(scan.what_if.study)
         _advise(advised[begin : begin + _SIFS_AT_ONCE], what_if, Others(plant, what_if))
 
 

@@ -137,7 +137,7 @@ def _with_enough_channels(designs: Sequence[_Design], what_if: WhatIf) -> list[_
     ]
     added = range(_MOST_HFT + 1)
     asked = [(row, x.result.sif.mode != "low", hft - row.voting.hft + more) for x, row, hft in rows for more in added]
-    allowed = iter(constraints(asked))
+    allowed = iter(constraints(*zip(*asked, strict=True)) if asked else ())
     missing: dict[int, list[tuple[Group, int]]] = defaultdict(list)
     for design, row, _ in rows:
         assert design.result.target

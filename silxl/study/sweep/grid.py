@@ -15,12 +15,12 @@ from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import judged, scientific
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study import findings as f
+from silxl.study.decide import assess_risk, decide, with_target
 from silxl.study.model import Group, Sif, Study
 from silxl.study.output.tables import Entry, Field, Kind, Table
 from silxl.study.results import ERROR, SifResult
 from silxl.study.status import RESERVED
 from silxl.study.sweep.changes import OF_ONE_GROUP, Point, variants
-from silxl.study.verify import assess_risk, decide, with_target
 
 MOST_POINTS, MOST_SERIES = 5000, 24
 _SERIES_A_TABLE = 3  # as many as fit a terminal of 80 columns

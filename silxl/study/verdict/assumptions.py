@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from silxl.calc.groups import Floats, Ints, Like
+from silxl.calc.groups import Bools, Floats, Ints
+from silxl.columns import column
 from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import duration, listed
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study.figures import SifFigures
 from silxl.study.findings import declare
-from silxl.study.model import Group, Settings, Sif, with_votes
-from silxl.study.results import SifResult
+from silxl.study.model import Group, Sif, with_votes
 from silxl.study.scan import Scan
 from silxl.study.status import PASS
 from silxl.study.verdict.criteria import bounds
@@ -42,7 +42,7 @@ class Assumption(NamedTuple):
     steps: tuple[float, ...]  # from what a blank counts as to the sober value; a break-even is one of these
     needs: str  # "passes only if ..."
     sober: str  # "fails if ..."
-    matters: Callable[[Sif, Group], bool]
+    matters: Callable[[Scan], Bools]  # for each of its rows
 
     def words(self, rows: str, step: int) -> str:
         return self.needs.format(rows=rows, value=self.show(step))
@@ -57,29 +57,32 @@ ASSUMPTIONS = (
         tuple(x / 1000 for x in (*range(1000, 990, -1), *range(990, 899, -10))),
         "the proof test of {rows} finds at least {value}",
         "proof tests find 90 %",
-        lambda sif, row: isinstance(like := row.structure, Like) and like.lambda_du + like.certified_pfd > 0,
+        lambda scan: scan.inputs.lambda_du + scan.inputs.certified_pfd > 0,
     ),
     Assumption(
         "mttr",
         tuple(map(float, range(int(INPUTS["mttr"].default), 73))),
         "the MTTR of {rows} is at most {value}",
         "repairs take 72 h",
-        lambda sif, row: True,
+        lambda scan: np.ones(len(scan.rows), bool),
     ),
     Assumption(
         "dd_trips",
         (True, False),
         "a detected dangerous failure of {rows} trips the plant",
         "the plant runs on after a detected failure",
-        # A 1oo1D trips by definition.
-        lambda sif, row: sif.mode != "low" and str(row.voting) != "1oo1D" and any(e.lambda_dd for e in row.elements),
+        lambda scan: (
+            np.array([sif.mode != "low" for sif in scan.sifs])[scan.sif_of]
+            & (scan.inputs.lambda_dd > 0)
+            & ~(scan.inputs.diagnostic & (scan.inputs.n == 1))  # a 1oo1D trips by definition
+        ),
     ),
     Assumption(
         "su_stays",
         (False, True),
         "a safe failure of {rows} is noticed and repaired within the MTTR",
         "safe failures stay until the proof test",
-        lambda sif, row: sif.max_spurious_rate is not None and (row.voting.n > 1 or "part_of" in row.typed),
+        lambda scan: (column(scan.sifs, "max_spurious_rate") >= 0)[scan.sif_of] & ((scan.inputs.n > 1) | scan.in_vote),
     ),
 )
 _SOBER = np.array([len(each.steps) - 1 for each in ASSUMPTIONS])
@@ -90,12 +93,21 @@ _PTC, _MTTR = 0, 1  # positions in ASSUMPTIONS
 _EVERY_ROW = -1
 
 
-def _blank_share(key: str, sif: Sif, row: Group, settings: Settings) -> float:
-    """1 where our default fills the row's cell, and 0 where the user does. Of a PTC, devices may state a part."""
-    if key in row.typed or key in sif.given or getattr(settings, key, None) is not None:
-        return 0.0
-    if key not in row.origins:
-        return 1.0
+def _blank_shares(key: str, scan: Scan, among: Bools) -> Floats:
+    """By row: 1 where our default fills the cell, and 0 where the user does. Of a PTC, devices may state a part."""
+    shares = np.zeros(len(among))
+    if among.any() and getattr(scan.what_if.study.settings, key, None) is None:
+        rows, unstated = scan.rows, np.array([key not in sif.given for sif in scan.sifs])[scan.sif_of]
+        blank = [at for at in np.flatnonzero(among & unstated).tolist() if key not in rows[at].typed]
+        shares[blank] = [
+            _share_not_stated(key, scan.sifs[scan.sif_of[at]], rows[at]) if key in rows[at].origins else 1.0
+            for at in blank
+        ]
+    return shares
+
+
+def _share_not_stated(key: str, sif: Sif, row: Group) -> float:
+    """For a blank that another cell has a part in: a vote's or a device's."""
     if any(key in vote.typed for own, votes in with_votes(sif.groups) if own.place == row.place for vote in votes):
         return 0.0
     if key == "ptc":
@@ -107,24 +119,12 @@ def _blank_share(key: str, sif: Sif, row: Group, settings: Settings) -> float:
 class _Trials:
     """Judges SIFs with their blanks at some step of each assumption."""
 
-    def __init__(self, cases: Sequence[Case], figures: Sequence[SifFigures], what_if: WhatIf) -> None:
-        self.results, self.scan = [result for result, _ in cases], (scan := Scan(cases, figures, what_if))
-        settings, sifs = what_if.study.settings, [result.sif for result in self.results]
-        rows = list(zip(scan.sifs, scan.rows, strict=True))
-        self.blank = np.array(
-            [
-                [
-                    key not in row.typed and matters(sif, row) and _blank_share(key, sif, row, settings)
-                    for sif, row in rows
-                ]
-                for key, *_, matters in ASSUMPTIONS
-            ],
-            float,
-        )
+    def __init__(self, scan: Scan, tried: Ints) -> None:
+        self.results, self.scan, sifs = scan.results, scan, [result.sif for result in scan.results]
+        among = np.isin(scan.sif_of, tried)
+        self.blank = np.array([_blank_shares(each.key, scan, among & each.matters(scan)) for each in ASSUMPTIONS])
         self.has_blank = np.maximum.reduceat(self.blank, scan.first, axis=1).T > 0
-        self._mrt_follows = self.blank[_MTTR] > 0
-        for index in np.flatnonzero(self._mrt_follows).tolist():
-            self._mrt_follows[index] = _blank_share("mrt", *rows[index], settings) > 0
+        self._mrt_follows = _blank_shares("mrt", scan, self.blank[_MTTR] > 0) > 0
         self._limit = np.array([result.limit or inf for result in self.results])
         self._most_trips = np.array([sif.max_spurious_rate or inf for sif in sifs])
         longest = np.maximum(np.maximum.reduceat(scan.inputs.test_interval, scan.first), SOBER_MISSION)
@@ -217,12 +217,12 @@ def _decided(trials: _Trials) -> list[_Decided]:
     return found
 
 
-def check_assumptions(results: Sequence[SifResult], what_if: WhatIf) -> None:
+def check_assumptions(scan: Scan) -> None:
     """Warns where a PASS would not survive sober values in its blank cells."""
-    passed = [(result, result.figures) for result in results if result.status == PASS and result.figures]
-    if not passed:
+    passed = np.flatnonzero([result.status == PASS for result in scan.results])
+    if not len(passed):
         return
-    trials = _Trials([(result, {}) for result, _ in passed], [figures for _, figures in passed], what_if)
+    trials = _Trials(scan, passed)
     for decided in _decided(trials):
         key = ASSUMPTIONS[decided.assumptions[0]].key
         for row, message in _messages(decided, float(trials.added_mission[decided.sif])):
@@ -250,7 +250,9 @@ def _messages(decided: _Decided, added_mission: float) -> Iterator[tuple[Group, 
 
 def sober_failures(cases: Sequence[Case], figures: Sequence[SifFigures], what_if: WhatIf) -> list[str]:
     """For changed SIFs that pass with these figures: what each rests on, in words; empty where it is no blank."""
+    if not cases:
+        return []
     reasons: list[list[str]] = [[] for _ in cases]
-    for sif, index in zip(*_Trials(cases, figures, what_if).deciding(), strict=True) if cases else ():
+    for sif, index in zip(*_Trials(Scan(cases, figures, what_if), np.arange(len(cases))).deciding(), strict=True):
         reasons[sif].append(listed(ASSUMPTIONS[each].sober for each in _SETS[index]))
     return [f"It rests on blank cells, and fails if {', or if '.join(own)}." if own else "" for own in reasons]

@@ -9,7 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from silxl.calc import architecture
+from silxl.calc.groups import Ints
+from silxl.columns import column, records
+from silxl.quantities.inputs import CHANNEL_RATES
 from silxl.study.model import Element, Group
+
+_ROUTES = {route: index for index, route in enumerate(architecture.ROUTES)}
 
 
 class Constraints(NamedTuple):
@@ -67,31 +72,49 @@ def _with_certificate(element: Element, hft: int, calculated: int) -> int:
     return max(sil, calculated) if hft and element.has_rates else sil
 
 
-def constraints(groups: Sequence[tuple[Group, bool, int]]) -> list[Constraints]:
-    """For each (group, in high demand, HFT that it has from elsewhere). Its weakest element sets its limit."""
-    rows: list[tuple[float, ...]] = []
-    starts, certified, unknown = [], [], []
-    for group, high, elsewhere in groups:
-        starts.append(len(rows))
-        for leaf, hft in (
-            channels_with_hft(group, elsewhere) if group.members else ((group, elsewhere + group.voting.hft),)
-        ):
-            route = architecture.ROUTES.index(leaf.route)
-            for e in leaf.elements:
-                rates = (e.lambda_du, e.lambda_dd, e.lambda_sd + e.lambda_su) if e.has_rates else _stand_in_rates(e)
-                if e.certified_sil is not None:
-                    certified.append((len(rows), e, hft))
-                if not e.has_rates and "sff" not in e.typed:
-                    unknown.append(len(rows))
-                rows.append((*rates, hft + (e.device_hft or 0), e.type == "A", high, route))
-    if not rows:
+def constraints(
+    groups: Sequence[Group], high_demand: Sequence[bool], elsewhere: Sequence[int] | int = 0
+) -> list[Constraints]:
+    """A group's weakest element sets its limit. `elsewhere` is the HFT that each has from other groups."""
+    if not groups:
         return []
-    du, dd, safe, hfts, type_a, highs, routes = np.array(rows, float).T
+    rows, hfts, counts = channel_rows(groups)
+    of_row = np.repeat(np.arange(len(groups)), counts)
+    in_row = [len(row.elements) for row in rows]
+    elements = [e for row in rows for e in row.elements]
+    of_element = np.repeat(of_row, in_row)
+    hft = np.repeat(hfts, in_row) + np.broadcast_to(elsewhere, len(groups))[of_element]
+    du, dd, sd, su = (column(elements, key) for key in CHANNEL_RATES)
+    safe, unknown = sd + su, []
+    for index in [index for index, e in enumerate(elements) if not e.has_rates]:
+        du[index], dd[index], safe[index] = _stand_in_rates(elements[index])
+        unknown += [index] * ("sff" not in elements[index].typed)
+    with_own = hft + [e.device_hft or 0 for e in elements]
+    routes, type_a = np.repeat([_ROUTES[row.route] for row in rows], in_row), [e.type == "A" for e in elements]
+    sil = architecture.sil_of_elements(routes, with_own, du, dd, safe, type_a, np.array(high_demand)[of_element])
+    if certified := [index for index, e in enumerate(elements) if e.certified_sil is not None]:
+        own = map(elements.__getitem__, certified)
+        sil[certified] = list(map(_with_certificate, own, hft[certified].tolist(), sil[certified].tolist()))
     sff = architecture.sff(du, dd, safe)
-    sil = architecture.sil_of_elements(routes, hfts, du, dd, safe, type_a, highs)
-    for index, e, hft in certified:
-        sil[index] = _with_certificate(e, hft, sil[index])
     sff[unknown] = inf
-    hfts, sffs, sils = (np.minimum.reduceat(x, starts).tolist() for x in (hfts.astype(int), sff, sil))
-    by_capability = [min([sc for _, sc in capabilities(group)], default=None) for group, _, _ in groups]
-    return list(map(Constraints, hfts, [None if x == inf else x for x in sffs], sils, by_capability))
+    starts = np.searchsorted(of_element, np.arange(len(groups)))
+    lowest_hft, lowest_sff, lowest_sil = (np.minimum.reduceat(x, starts).tolist() for x in (with_own, sff, sil))
+    by_capability: list[int | None] = [None] * len(groups)
+    for index in {*of_element[[e.capability is not None for e in elements]].tolist()}:
+        by_capability[index] = min([sc for _, sc in capabilities(groups[index])])
+    return records(Constraints, lowest_hft, [None if x == inf else x for x in lowest_sff], lowest_sil, by_capability)
+
+
+def channel_rows(groups: Sequence[Group]) -> tuple[list[Group], Ints, Ints]:
+    """The rows of channels of all groups, the HFT of each, and how many each group has."""
+    rows, hfts, counts = [], [], np.ones(len(groups), np.int64)
+    for index, group in enumerate(groups):
+        if group.members:
+            own = dict(channels_with_hft(group))
+            rows += own
+            hfts += own.values()
+            counts[index] = len(own)
+        else:
+            rows.append(group)
+            hfts.append(group.voting.hft)
+    return rows, np.array(hfts), counts

@@ -16,7 +16,7 @@ EXAMPLE_LEFT = declare(
 )
 
 
-def check_example(results: Sequence[SifResult], _: object) -> None:
+def check_example(results: Sequence[SifResult]) -> None:
     for result in results:
         sif = result.sif
         if sif.tag == EXAMPLE:

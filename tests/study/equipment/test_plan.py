@@ -12,8 +12,8 @@ from silxl.cli import main
 from silxl.errors import InputError
 from silxl.register.read.files import load
 from silxl.register.read.study import read_study
+from silxl.study.decide import assess_risk, decide, with_target
 from silxl.study.equipment import cheapest
-from silxl.study.verify import assess_risk, decide, with_target
 from tests.registers import sheet, table
 from tests.study.equipment.plants import MONTH, SITE, YEAR, row, verified
 from tests.support import DATA

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from silxl.study.results import SifResult
+from silxl.study.scan import Scan
 from silxl.study.verdict.checks.blank_events import blank_events
 from silxl.study.verdict.checks.blank_trips import blank_trips
 from silxl.study.verdict.checks.diagnostics import diagnostic_credit
@@ -12,15 +13,14 @@ from silxl.study.verdict.checks.other_readings import other_readings
 from silxl.study.verdict.checks.premises import premises
 from silxl.study.verdict.checks.specified import against_srs
 from silxl.study.verdict.checks.unread_figures import unread_figures, worse_claims
-from silxl.study.what_if import WhatIf
 
 
-def check_credit(results: Sequence[SifResult], what_if: WhatIf) -> None:
+def check_credit(results: Sequence[SifResult], scan: Scan) -> None:
     """Adds to the findings of SIFs that have figures."""
-    study = what_if.study
+    study = scan.what_if.study
     diagnostic_credit(results)
     other_readings(results, study.settings.pds_edition)
-    blank_trips(results, what_if)
+    blank_trips(scan)
     any_unread = any(layout.unread_figures for layout in study.layouts)
     for result in results:
         result.findings += premises(result, study.settings)

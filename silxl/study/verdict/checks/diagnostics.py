@@ -50,11 +50,11 @@ def diagnostic_credit(results: Sequence[SifResult]) -> None:
             else:
                 undecided.append((result, doubts))
     stripped = [
-        (undetected(group, [doubt.element for doubt in doubts]), result.sif.mode != "low", 0)
+        undetected(group, [doubt.element for doubt in doubts])
         for result, doubts in undecided
         for group in result.sif.groups
     ]
-    allowed = iter(constraints(stripped))
+    allowed = iter(constraints(stripped, [x.sif.mode != "low" for x, _ in undecided for _ in x.sif.groups]))
     for result, doubts in undecided:
         sil = min([next(allowed).sil_architecture for _ in result.sif.groups])
         if short := architecture_lost(result, sil):
