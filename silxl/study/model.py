@@ -160,11 +160,17 @@ class Group:
     origins: Mapping[str, Origin] = field(default_factory=dict)  # of the blanks that another cell filled
     interval_range: tuple[float, float] = (0.0, inf)  # the test intervals for which its certified figures hold
     unstated_ptc: float = 1.0  # of a device that states none, beside others that do
+    repair_and_wait: tuple[float, float] | None = None  # the parts of its MTTR, where diagnostics take time
 
     def origin(self, key: str) -> Origin:
         """Where an input other than a device's came from."""
-        if key == "mttr" and key in self.origins:  # it may include the time to detect
-            return self.origins[key]
+        if self.repair_and_wait and key in ("mttr", "mrt"):
+            (repair, wait), place, origins = self.repair_and_wait, self.place, self.origins
+            cell = origins["mttr"].cell if "mttr" in origins else place.cell("mttr") * ("mttr" in place.layout.columns)
+            if key == "mttr":
+                return Origin(cell, f"{repair:g} h to repair and {wait:.3g} h to detect")
+            if key not in self.typed and key not in origins:
+                return Origin(cell, "the time to repair")
         if key in self.typed and not (key == "beta" and self.checklist):
             return Origin(self.place.cell(key), "")
         if key not in self.origins and (leader := INPUTS[key].follows):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -10,6 +10,7 @@ from silxl.quantities.choices import Choice
 from silxl.quantities.numbers import Given, duration, number, percent, scientific
 from silxl.quantities.units import HOURS_A_YEAR, fraction_factor, rate_factor, time_factor
 from silxl.quantities.values import FREQUENCY, PROBABILITY, Quantity, text
+from silxl.quantities.voting import Voting
 from silxl.xlsx.grid import Value
 
 # What an input describes. A vote hands a group's inputs down to its members, and keeps those of its own voting.
@@ -111,7 +112,7 @@ class Input(Column):
     stated_by: tuple[Level, ...] = ()  # a listed device or the SIF may give it for rows that leave it blank
     study: StudyDefault | None = None
     worse: Literal["higher", "lower", ""] = ""  # the direction that raises the PFD or PFH
-    noted: bool | Callable[[Mapping[str, Any]], bool] = False  # a blank gets a finding; or a test of the row's values
+    noted: bool | Callable[[Voting], bool] = False  # a blank gets a finding; or a test of the row's voting
     note: str = ""  # that finding's words for `default`, where the usual ones will not do
     channels_only: bool = False  # it is an error on a vote's row
     gives_rate: bool = False  # a row that has it gives failure rates of its own

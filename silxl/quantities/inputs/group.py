@@ -111,7 +111,7 @@ FURTHER = (
         "k", "K", v.FRACTION, "%", "1oo2D: the share of detected failures that switch over. Blank: 98 %.",
         "K factor", width=8,
         name="Switch-over success", symbol="K", default=0.98, default_source="the example of IEC 61508-6, Annex B",
-        worse="lower", noted=lambda row: row["voting"].switches_over,
+        worse="lower", noted=lambda voting: voting.switches_over,
         note="K of a 1oo2D is not given, and counts as {:.0%}.",
     ),
     Input(

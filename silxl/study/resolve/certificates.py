@@ -7,13 +7,15 @@ device among several becomes the λDU that gives it, so that the voting and β a
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from math import inf
+from operator import attrgetter
 from typing import Any
 
 from silxl.calc import architecture
+from silxl.calc.groups import Like
 from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import duration, scientific
 from silxl.quantities.voting import Voting
@@ -54,6 +56,7 @@ SIL_DOUBTFUL = declare("CERTIFIED_SIL_DOUBTFUL", "warning",
 _SAME = 1 + 1e-9
 _BARE = {plain: certified for certified, plain in PLAIN_FIGURES.items()}
 _A_RESULT = re.compile("claim|previous|achiev", re.IGNORECASE)
+_has_rates = attrgetter("has_rates")
 _scientific = lru_cache(maxsize=1024)(scientific)  # many SIFs share a certified device
 
 
@@ -72,26 +75,26 @@ def bare_as_certified(place: Place, values: Mapping[str, Any]) -> Mapping[str, A
 
 @dataclass(slots=True)
 class CertifiedRow:
-    """A register row with a certified device. `values` are its inputs, and gain the figure."""
+    """A register row with a certified device. `like` are its inputs, and gain the figure."""
 
     place: Place
-    values: MutableMapping[str, Any]
+    like: Like
     voting: Voting
     in_vote: bool
     key: str  # the figure that the SIF's demand mode needs
     findings: list[Finding]
     interval_range: tuple[float, float] = (0.0, inf)
 
-    def counted(self, elements: tuple[Element, ...]) -> tuple[Element, ...]:
-        """The devices as they count. The row's test interval must be known."""
-        whole = self.key in self.values or not any(each.has_rates for each in elements)  # not a part of each channel
-        self.values["certified_pfd"] = self.values["certified_pfh"] = 0.0
+    def counted(self, elements: tuple[Element, ...], in_row: bool) -> tuple[Element, ...]:
+        """The devices as they count. `in_row`: the row itself gives the figure."""
+        whole = in_row or not any(map(_has_rates, elements))  # not a part of each channel
+        self.like.certified_pfd = self.like.certified_pfh = 0.0
         if whole and self.in_vote and self.voting.n > 1:
             message = "A row that is part of a vote and has a certified figure must be a 1oo1."
             remedy = "Enter it as a 1oo1, with its own redundancy under Device HFT."
             raise BadRowError(f.BAD_STRUCTURE.at(self.place.cell("voting"), message, remedy))
         figures = [self._figure(each) for each in elements]
-        elements = tuple(self._with_constraints(each, whole) for each in elements)
+        elements = tuple([self._with_constraints(each, whole) for each in elements])
         if self.in_vote or not (whole or len(elements) == self.voting.n == 1):
             return self._as_rates(elements, figures)
         if any(figures):
@@ -100,13 +103,12 @@ class CertifiedRow:
 
     def allow_for_missed_failures(self, elements: tuple[Element, ...]) -> None:
         """A certified PFD assumes that no failure outlasts its interval. What tests miss stays for the mission."""
-        values, certified = self.values, self.interval_range[1]
-        mission = values.get("mission_time", 0.0)
-        if values["certified_pfd"] and values["ptc"] < 1 and mission > certified * _SAME:
-            values["certified_pfd"] *= values["ptc"] + (1 - values["ptc"]) * mission / certified
+        like, mission, certified = self.like, self.like.mission_time, self.interval_range[1]
+        if like.certified_pfd and like.ptc < 1 and mission > certified * _SAME:
+            like.certified_pfd *= like.ptc + (1 - like.ptc) * mission / certified
             message = (
                 f"What the tests of {elements[0].name} miss stays for {duration(mission)}, so its certified PFD "
-                f"counts as {scientific(values['certified_pfd'])}."
+                f"counts as {scientific(like.certified_pfd)}."
             )
             remedy = "If the certified figure allows for that already, enter a PTC of 100 %."
             self.findings.append(FIGURE_USED.at(self.place.cell("ptc"), message, remedy))
@@ -125,7 +127,7 @@ class CertifiedRow:
                 message = f"{name} has no {title}, which this SIF's demand mode needs, so only its rates count."
                 self.findings.append(FIGURE_USED.at(place.cell(self.key), message))
             return 0.0
-        interval = self.values["test_interval"]
+        interval = self.like.test_interval
         if certified is None:
             certified = interval
             message = f"The {title} of {name} is taken to hold for a test interval of {duration(interval)}."
@@ -142,20 +144,21 @@ class CertifiedRow:
         return figure * element.count
 
     def _as_floor(self, elements: tuple[Element, ...], figures: list[float]) -> None:
-        voting, title, names = self.voting, INPUTS[self.key].title, " + ".join(each.name for each in elements)
+        voting, title, names = self.voting, INPUTS[self.key].title, " + ".join([each.name for each in elements])
         channels, cell = 1 if voting.hft else voting.n, elements[0].place.cell(self.key)
-        self.values[self.key] = floor = sum(figures) * channels
+        floor = sum(figures) * channels
+        setattr(self.like, self.key, floor)
         message = f"The {title} of {names} counts as {_scientific(floor)}"
         if channels > 1:
             self.findings.append(EACH_CHANNEL.at(cell, f"{message}, once for each channel of the {voting}."))
         else:
             message += f" for the whole {voting}" * (voting.n > 1)
-            message += ", unless its rates give more." if any(each.has_rates for each in elements) else "."
+            message += ", unless its rates give more." if any(map(_has_rates, elements)) else "."
             self.findings.append(FIGURE_USED.at(cell, message))
 
     def _as_rates(self, elements: tuple[Element, ...], figures: list[float]) -> tuple[Element, ...]:
         """PFDavg = λDU·T/2 and PFH = λDU, solved for λDU. A higher λDU of the device's own stays."""
-        interval, low_demand = self.values["test_interval"], self.key == "certified_pfd"
+        interval, low_demand = self.like.test_interval, self.key == "certified_pfd"
         raised = []
         for element, figure in zip(elements, figures, strict=True):
             rate = 2 * figure / interval if low_demand else figure
@@ -167,8 +170,8 @@ class CertifiedRow:
                 shortest, longest = self.interval_range
                 self.interval_range = max(shortest, interval * rate / element.lambda_du), longest
             raised.append(element)
-        if "pst_coverage" in self.values and any(figures):  # a partial test finds none of what was added
-            self.values["pst_coverage"] *= sum(e.lambda_du for e in elements) / sum(e.lambda_du for e in raised)
+        if self.like.pst_coverage and any(figures):  # a partial test finds none of what was added
+            self.like.pst_coverage *= sum(e.lambda_du for e in elements) / sum(e.lambda_du for e in raised)
         return tuple(raised)
 
     def _with_constraints(self, element: Element, whole: bool) -> Element:

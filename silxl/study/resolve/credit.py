@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-from operator import attrgetter
-from typing import Any
-
 from silxl.quantities.inputs.conditions import ENERGISE
 from silxl.quantities.units import HOURS_A_YEAR
-from silxl.study.model import POWER_SUPPLY, Element, Origin, Settings, Sif
-from silxl.study.rows import Place
+from silxl.study.model import Element, Settings, Sif
 
 TESTS_PER_DEMAND = 100  # IEC 61508-2 7.4.5.3
 _ROUNDING = 1 + 1e-9
-_diagnostic_interval = attrgetter("diagnostic_interval")
 
 
 def energises_to_trip(sif: Sif, settings: Settings) -> bool:
@@ -43,50 +37,22 @@ def too_slow(interval: float, sif: Sif, tolerant: bool) -> bool:
     return interval * (demands or 1 / HOURS_A_YEAR) * TESTS_PER_DEMAND > _ROUNDING  # high demand starts at one a year
 
 
-def counted(
-    elements: tuple[Element, ...], values: dict[str, Any], in_tolerant_vote: bool, sif: Sif, settings: Settings
-) -> tuple[Element, ...]:
-    """A channel's devices with their rates as this SIF counts them. `values` are its row's inputs."""
-    needs_supply = values.get("subsystem") == POWER_SUPPLY and energises_to_trip(sif, settings)
-    if needs_supply:
-        values["dd_trips"] = False  # without its supply the SIF cannot trip
-    elif not any(map(_diagnostic_interval, elements)):
-        return elements
-    tolerant = in_tolerant_vote or values["voting"].hft > 0
-    return tuple([_counted(e, needs_supply, tolerant, sif) for e in elements])
-
-
-def _counted(given: Element, needs_supply: bool, tolerant: bool, sif: Sif) -> Element:
-    du, dd, sd, su = given.lambda_du, given.lambda_dd, given.lambda_sd, given.lambda_su
+def counted(given: Element, needs_supply: bool, tolerant: bool, sif: Sif) -> Element:
+    """A device with its rates as this SIF counts them. `needs_supply`: it supplies a SIF that energises to trip."""
+    element = given
     if needs_supply and given.classed_for != ENERGISE:
-        du, dd, sd, su = du + su, dd + sd, 0.0, 0.0
-    if given.diagnostic_interval and too_slow(given.diagnostic_interval, sif, tolerant):
-        du, dd = du + dd, 0.0
-    if (du, dd) == (given.lambda_du, given.lambda_dd):
-        return given
-    return given.changed(lambda_du=du, lambda_dd=dd, lambda_sd=sd, lambda_su=su, as_given=given.single)
+        du, dd = given.lambda_du + given.lambda_su, given.lambda_dd + given.lambda_sd
+        if (du, dd) != (given.lambda_du, given.lambda_dd):
+            element = given.changed(lambda_du=du, lambda_dd=dd, lambda_sd=0.0, lambda_su=0.0, as_given=given.single)
+    if element.lambda_dd and given.diagnostic_interval and too_slow(given.diagnostic_interval, sif, tolerant):
+        return element.changed(lambda_du=element.lambda_du + element.lambda_dd, lambda_dd=0.0, as_given=given.single)
+    return element
 
 
 def time_to_detect(elements: tuple[Element, ...]) -> float:
-    """The diagnostic test interval of a channel: the mean of its devices', by λDD."""
-    if not any(map(_diagnostic_interval, elements)):
-        return 0
-    waiting = sum([e.lambda_dd * e.diagnostic_interval for e in elements if e.diagnostic_interval])
-    return waiting and waiting / sum([e.lambda_dd for e in elements])
-
-
-def add_time_to_detect(
-    elements: tuple[Element, ...], values: dict[str, Any], origins: dict[str, Origin], place: Place
-) -> None:
-    """A detected failure waits for the diagnostics before its repair starts. One found by a proof test does not."""
-    if wait := time_to_detect(elements):
-        cell = origins["mttr"].cell if "mttr" in origins else place.cell("mttr") * ("mttr" in place.layout.columns)
-        if "mrt" not in origins and values["mrt"] == values["mttr"]:
-            origins["mrt"] = Origin(cell, "the time to repair")
-        origins["mttr"] = Origin(cell, _repair_and_wait(values["mttr"], wait))
-        values["mttr"] += wait
-
-
-@lru_cache(maxsize=256)
-def _repair_and_wait(repair: float, wait: float) -> str:
-    return f"{repair:g} h to repair and {wait:.3g} h to detect"
+    """How long a detected failure waits for its repair to start: the mean diagnostic test interval, by λDD."""
+    waiting = detected = 0.0
+    for each in elements:
+        waiting += each.lambda_dd * (each.diagnostic_interval or 0.0)
+        detected += each.lambda_dd
+    return waiting and waiting / detected

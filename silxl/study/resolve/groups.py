@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cache, lru_cache
-from math import isclose, nan
+from functools import lru_cache
+from math import isclose
 from operator import attrgetter, itemgetter
 from typing import Any
 
 from silxl.calc.beta import voting_multiplier
 from silxl.calc.groups import DEFAULTS, Like, Vote
-from silxl.calc.methods import needs_beta
 from silxl.errors import InputError
-from silxl.quantities.inputs import CHANNEL_RATES, INPUTS, Input, belonging_to
-from silxl.quantities.inputs.group import LOGIC, OTHER
+from silxl.quantities.inputs import CHANNEL_RATES, INPUTS
+from silxl.quantities.inputs.group import LOGIC, OTHER, POWER_SUPPLY
 from silxl.quantities.names import identity
 from silxl.quantities.values import quoted
 from silxl.quantities.voting import Voting
@@ -25,24 +24,15 @@ from silxl.study.resolve import blanks, counts, credit
 from silxl.study.resolve.blanks import BadRowError
 from silxl.study.resolve.certificates import CertifiedRow, is_certified
 from silxl.study.resolve.consistency import check_consistency
+from silxl.study.resolve.defaults import Blank, Plan, plan_for, study_defaults
 from silxl.study.resolve.devices import channel_of
 from silxl.study.rows import Place
 
 _DEEPEST = 6
 _channel_rates = attrgetter(*CHANNEL_RATES)
-_needs_beta = cache(needs_beta)
-_LIKE_FIELDS = [field.name for field in fields(Like)]
-_LIKE_DEFAULTS = [DEFAULTS.get(key) for key in _LIKE_FIELDS]
 _VOTE_OPTIONS = [field.name for field in fields(Vote) if field.name in INPUTS]
 _STATED = {key: each for key, each in INPUTS.items() if each.stated_by and key != "mission_time"}
 _STATED_KEYS = frozenset(_STATED)
-_WITH_OWN_RULES = ("voting", "beta", "beta_d", "ptc", "mission_time")
-# The other inputs whose blanks take more than a silent default.
-_FILLED = [
-    (key, each)
-    for key, each in belonging_to("group", "vote").items()
-    if (each.noted or each.required or each.follows or each.study) and key not in _WITH_OWN_RULES
-]
 
 
 @dataclass(slots=True)
@@ -52,7 +42,7 @@ class Draft:
     name: str
     place: Place
     typed: Mapping[str, Any]  # its own cells
-    values: dict[str, Any]  # those, and the blanks that have been filled so far
+    values: Mapping[str, Any]  # those, and the blanks that other cells have filled so far
     origins: dict[str, Origin]
     tolerant: bool = False  # a vote above it tolerates its failure
     member: bool = False  # it is part of a vote
@@ -61,12 +51,15 @@ class Draft:
     def of(cls, name: str, place: Place, typed: Mapping[str, Any], vote: Draft | None) -> Draft:
         """The row, with what it inherits from the vote that it is part of."""
         if vote is None:
-            return cls(name, place, typed, dict(typed), {})
+            return cls(name, place, typed, typed, {})
         handed = {key: x for key, x in vote.values.items() if key not in typed and INPUTS[key].belongs != "vote"}
         origins = {key: vote.origins.get(key) or Origin(vote.place.cell(key), f"vote {vote.name}") for key in handed}
         return cls(
             name, place, typed, {**handed, **typed}, origins, vote.tolerant or vote.voting().hft > 0, member=True
         )
+
+    def fill(self, key: str, value: Any) -> None:
+        self.values = {**self.values, key: value}
 
     def voting(self) -> Voting:
         if "voting" not in self.values:
@@ -100,103 +93,107 @@ class GroupResolver:
 
     def channels(self, row: Draft, elements: tuple[Element, ...] = ()) -> Group:
         """A group of like channels. `elements` are a channel's devices, if they are known already."""
-        values, place, sif = row.values, row.place, self.sif
-        voting = counts.ONE_CHANNEL if "hft" in values and "voting" not in values else row.voting()
-        cells = dict(values) if row.origins else row.typed  # with those that it inherits
+        cells, place, sif, settings = row.values, row.place, self.sif, self.basis.settings
+        voting = cells.get("voting") or (counts.ONE_CHANNEL if "hft" in cells else row.voting())
         elements = elements or channel_of(
             place, cells, row.name, self.basis, self.findings, self.note or blanks.default
         )
-        if "hft" in values:
+        if "hft" in cells:
             inside = min(each.device_hft or 0 for each in elements)
-            self.findings += counts.hft_findings(place, int(values["hft"]), values.get("voting"), inside)
-            values["voting"] = voting
-        if not _STATED_KEYS.isdisjoint(sif.given) or (elements[0].listed and any(map(_states_any, elements))):
+            self.findings += counts.hft_findings(place, int(cells["hft"]), cells.get("voting"), inside)
+        listed = elements[0].listed
+        if not _STATED_KEYS.isdisjoint(sif.given) or (listed and any(map(_states_any, elements))):
             self._take_stated(row, elements)
-        if values.get("quantity", 1) > 1:
-            elements = counts.in_quantity(elements, int(values["quantity"]), place, voting, self.findings)
-        elements = credit.counted(elements, values, row.tolerant, sif, self.basis.settings)
+        if "quantity" in cells and cells["quantity"] > 1:
+            elements = counts.in_quantity(elements, int(cells["quantity"]), place, voting, self.findings)
+        subsystem = cells.get("subsystem", OTHER)
+        needs_supply = subsystem == POWER_SUPPLY and credit.energises_to_trip(sif, settings)
+        if needs_supply:
+            row.fill("dd_trips", False)  # without its supply the SIF cannot trip
         detected = certified = False
+        counted: tuple[Element, ...] = ()
         for each in elements:
+            if needs_supply or each.diagnostic_interval:
+                each = credit.counted(each, needs_supply, row.tolerant or voting.n > voting.m, sif)
             detected, certified = detected or each.lambda_dd > 0, certified or is_certified(each)
             if each.type is None:
                 self._note(each.place, "type", "The type is not given, and counts as B.")
-        if certified and not any(map(any, map(_channel_rates, elements))):
-            values.setdefault("beta", 0.0)  # there is no rate for it to act on
-        checklist, beta_given = self._fill_beta(row, voting, detected)
-        for key, declared in _FILLED:
-            if key not in values:
-                values[key] = self._default(row, declared)
-        credit.add_time_to_detect(elements, values, row.origins, place)
+            counted += (each,)
+        if certified and "beta" not in cells and not any(map(any, map(_channel_rates, counted))):
+            row.fill("beta", 0.0)  # there is no rate for it to act on
+        checklist = self._take_checklist(row, voting) if isinstance(cells.get("beta"), str) else ""
+        plan, like = self._filled(row, voting, detected)
+        group = Group(
+            row.name, subsystem, place, voting, like, counted, self._route(row), (), checklist, plan.beta_given,
+            row.typed, row.origins,
+        )  # fmt: skip
+        if wait := credit.time_to_detect(counted):  # a failure that a proof test finds does not wait for it
+            group.repair_and_wait = like.mttr, wait
+            like.mttr += wait
         if certified:
             key = "certified_pfd" if sif.mode == "low" else "certified_pfh"
-            certificate = CertifiedRow(place, values, voting, row.member, key, self.findings)
-            elements = certificate.counted(elements)
-        if "ptc" not in values:
-            values["ptc"] = self._coverage(row, elements)
-        if "pst_interval" in values:
-            values.setdefault("pst_coverage", nan)  # a partial test has no default coverage
-        if "mission_time" not in values and sif.mission:
-            self._take_mission(row, *sif.mission)
-        if certified:
-            certificate.allow_for_missed_failures(elements)
-        du = dd = sd = su = 0.0
-        for each in elements:
-            du, dd, sd, su = du + each.lambda_du, dd + each.lambda_dd, sd + each.lambda_sd, su + each.lambda_su
-        like = Like(*map(values.get, _LIKE_FIELDS, _LIKE_DEFAULTS))  # type: ignore[arg-type]
-        like.m, like.n, like.diagnostic = voting
-        like.lambda_du, like.lambda_dd, like.lambda_sd, like.lambda_su = du, dd, sd, su
-        check_consistency(like, place, cells)
-        subsystem, route = values.get("subsystem", OTHER), self._route(row)
-        group = Group(
-            row.name, subsystem, place, voting, like, elements, route, (), checklist, beta_given, row.typed, row.origins
-        )
-        if elements[0].listed:
-            stated = sif.given["ptc"][0] if "ptc" in sif.given else self.basis.settings.ptc
-            group.unstated_ptc = DEFAULTS["ptc"] if stated is None else stated
-        if certified:
+            certificate = CertifiedRow(place, like, voting, row.member, key, self.findings)
+            group.elements = certificate.counted(counted, key in cells)
             group.interval_range = certificate.interval_range
+        if plan.coverage:
+            like.ptc = self._coverage(row, plan.coverage, group.elements)
+        if sif.mission and "mission_time" not in cells:
+            like.mission_time, row.origins["mission_time"] = sif.mission
+            if self.note and "mission_time" not in sif.given:
+                self.findings.append(self.note(place, "mission_time", _mission_note(like.mission_time)))
+        if certified:
+            certificate.allow_for_missed_failures(group.elements)
+        for each in group.elements:
+            like.lambda_du += each.lambda_du
+            like.lambda_dd += each.lambda_dd
+            like.lambda_sd += each.lambda_sd
+            like.lambda_su += each.lambda_su
+        check_consistency(like, place, cells)
+        if listed:
+            stated = sif.given["ptc"][0] if "ptc" in sif.given else settings.ptc
+            group.unstated_ptc = DEFAULTS["ptc"] if stated is None else stated
         return group
 
     def vote(self, row: Draft, members: Sequence[Group]) -> Group:
         """A vote across its members, which have inherited from it."""
-        voting, values = row.voting(), row.values
+        voting, cells = row.voting(), row.values
         detected = any(each.lambda_dd for member in members for group in member.walk() for each in group.elements)
-        checklist, beta_given = self._fill_beta(row, voting, detected)
-        if "hft" in values:
-            self.findings += counts.hft_findings(row.place, int(values["hft"]), voting, 0)
-        for key, declared in _FILLED:
-            if declared.belongs == "vote" and key not in values:
-                values[key] = self._default(row, declared)
-        options = {key: values.get(key, DEFAULTS[key]) for key in _VOTE_OPTIONS}
+        checklist = self._take_checklist(row, voting) if isinstance(cells.get("beta"), str) else ""
+        plan, filled = self._filled(row, voting, detected, is_vote=True)
+        if "hft" in cells:
+            self.findings += counts.hft_findings(row.place, int(cells["hft"]), voting, 0)
+        options = {key: getattr(filled, key) for key in _VOTE_OPTIONS}
         vote = Vote(voting.m, [member.structure for member in members], **options)
-        subsystem = values.get("subsystem") or members[0].subsystem
-        group = Group(row.name, subsystem, row.place, voting, vote, (), self._route(row), tuple(members))
-        group.checklist, group.beta_given, group.typed, group.origins = checklist, beta_given, row.typed, row.origins
+        subsystem = cells.get("subsystem") or members[0].subsystem
+        group = Group(row.name, subsystem, row.place, voting, vote, (), self._route(row), tuple(members), checklist)
+        group.beta_given, group.typed, group.origins = plan.beta_given, row.typed, row.origins
         return group
+
+    def _filled(self, row: Draft, voting: Voting, detected: bool, is_vote: bool = False) -> tuple[Plan, Like]:
+        """The row's inputs with their defaults, other than its rates, and a PTC or mission time that it lacks."""
+        values, study = row.values, study_defaults(self.basis.settings)
+        plan = plan_for(tuple(values), voting, detected, values.get("degrades", False), self.sif.method, study, is_vote)
+        for blank in plan.noted:
+            self._default(row, blank)
+        if plan.missing:
+            raise BadRowError(blanks.missing(row.place, plan.missing.key, f"{plan.missing.title} is not given."))
+        like = Like(*plan.fixed)
+        for name, key in plan.cells:
+            setattr(like, name, values[key])
+        return plan, like
 
     def _note(self, place: Place, key: str, message: str) -> None:
         if self.note:
             self.findings.append(self.note(place, key, message))
 
-    def _default(self, row: Draft, declared: Input) -> Any:
-        """For a blank: the value of the input that it follows, or the Study sheet's default, or ours."""
-        key, settings, from_study = declared.key, self.basis.settings, False
-        if declared.follows:
-            value = row.values[declared.follows]
-        elif declared.study and (value := getattr(settings, key)) is not None:
-            row.origins[key], from_study = settings.origin(key), True
-        elif declared.required:
-            raise BadRowError(blanks.missing(row.place, key, f"{declared.title} is not given."))
-        else:
-            value = DEFAULTS[key]
-        if self.note and (from_study or (declared.noted(row.values) if callable(declared.noted) else declared.noted)):
-            self.findings.append(self.note(row.place, key, _default_note(key, value, from_study)))
+    def _default(self, row: Draft, blank: Blank) -> Any:
+        """The value of a blank that a default fills. It records that."""
+        key, value, note, from_study = blank
+        if from_study:
+            row.origins[key] = self.basis.settings.origin(key)
+        if note and self.note:
+            self.findings.append(self.note(row.place, key, note))
         return value
-
-    def _take_mission(self, row: Draft, hours: float, origin: Origin) -> None:
-        row.values["mission_time"], row.origins["mission_time"] = hours, origin
-        if "mission_time" not in self.sif.given:
-            self._note(row.place, "mission_time", f"The mission time is not given, and counts as {hours:.10g} h.")
 
     def _route(self, row: Draft) -> str:
         settings = self.basis.settings
@@ -220,40 +217,23 @@ class GroupResolver:
                 worse = min if declared.worse == "lower" else max
                 worst, place, by = worse(stated, key=itemgetter(0))
                 if key not in values:
-                    values[key], row.origins[key] = worst, Origin(place.cell(key), by)
+                    row.fill(key, worst)
+                    row.origins[key] = Origin(place.cell(key), by)
                 elif not isclose(worse(values[key], worst), values[key]):
                     message = f"{declared.title} is better here than in {place.cell(key)}."
                     self.findings.append(f.OVERRIDDEN.at(row.place.cell(key), message))
 
-    def _coverage(self, row: Draft, elements: tuple[Element, ...]) -> float:
+    def _coverage(self, row: Draft, blank: Blank, elements: tuple[Element, ...]) -> float:
         """For a blank PTC: the devices' own, weighted by λDU, with the default for those that state none."""
         stating = [element for element in elements if element.ptc is not None] if elements[0].listed else ()
-        rest = self._default(row, INPUTS["ptc"]) if len(stating) < len(elements) else 1.0
+        rest = self._default(row, blank) if len(stating) < len(elements) else 1.0
         if not stating:
             return rest
         row.origins["ptc"] = Origin(stating[0].place.cell("ptc"), f"device {stating[0].name}")
         return _weighted_coverage(elements, rest)
 
-    def _fill_beta(self, row: Draft, voting: Voting, detected: bool) -> tuple[str, bool]:
-        """Makes β and βD numbers. Gives the name of their checklist, if any, and whether β was given at all."""
-        values = row.values
-        if isinstance(values.get("beta"), str):
-            return self._take_checklist(row, voting), True
-        if "beta" not in values:
-            wanted = _needs_beta(self.sif.method, voting.m, voting.n, values.get("degrades", False))
-            if voting.n == 1 or not (wanted or self.basis.settings.beta is not None):
-                if voting.m > 1:
-                    self._note(row.place, "beta", "β is not given, and counts as 0 for spurious trips.")
-                values["beta"], values["beta_d"] = 0.0, values.get("beta_d", 0.0)
-                return "", False
-            values["beta"] = self._default(row, INPUTS["beta"])
-        if "beta_d" not in values:
-            values["beta_d"] = values["beta"]
-            if detected and voting.hft:
-                self._note(row.place, "beta_d", "βD is not given, and counts as β.")
-        return "", True
-
     def _take_checklist(self, row: Draft, voting: Voting) -> str:
+        """Makes β and βD numbers, and gives the name of their checklist."""
         name, cell = row.values["beta"], row.place.cell("beta")
         scored = self.basis.checklists.get(identity(name))
         if scored is None:
@@ -271,8 +251,7 @@ class GroupResolver:
             factor = voting_multiplier(voting.m, voting.n) if scaled else 1.0
         except InputError as error:
             raise BadRowError(f.BAD_VALUE.at(cell, f"β: {error}", "Type β as a number.")) from None
-        row.values["beta"] = checklist.score.beta * factor
-        row.values.setdefault("beta_d", checklist.score.beta_d * factor)
+        row.values = {"beta_d": checklist.score.beta_d * factor, **row.values, "beta": checklist.score.beta * factor}
         row.origins["beta"] = row.origins["beta_d"] = Origin(checklist.cell, f"checklist {checklist.name}")
         return checklist.name
 
@@ -282,15 +261,8 @@ def _states_any(element: Element) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _default_note(key: str, value: Any, from_study: bool) -> str:
-    declared = INPUTS[key]
-    if declared.note and not from_study:
-        return declared.note.format(value)
-    if declared.follows:
-        counts_as = INPUTS[declared.follows].title
-    else:
-        counts_as = f"{value:.10g} h" if declared.base_unit == "h" else declared.show(value)
-    return f"{declared.title} is not given, and counts as {counts_as}{', as on the Study sheet' * from_study}."
+def _mission_note(hours: float) -> str:
+    return f"The mission time is not given, and counts as {hours:.10g} h."
 
 
 def _weighted_coverage(elements: tuple[Element, ...], otherwise: float) -> float:

@@ -36,6 +36,7 @@ _INDIRECT = RATE_KEYS.difference(CHANNEL_RATES) | {"service_hours", "operations"
 _FACTS = frozenset(belonging_to("device")).intersection(field.name for field in fields(Element)) - set(CHANNEL_RATES)
 _DANGEROUS = ("lambda_du", "lambda_d", "mttf_d", "lambda_du_rh", "lambda_du_s", "failures", "service_hours", "b10d")
 _CERTIFIED = frozenset(CERTIFIED_KEYS)
+_FURTHER = _INDIRECT | _FACTS | _CERTIFIED
 _NO_EFFECT = "If it includes failures without effect, SFF is lower."
 _TOTALS = ("lambda_total", "mttf")
 _LEAST_BELIEVABLE = 1e-10
@@ -71,7 +72,8 @@ def element_of(
 ) -> Element | None:
     """The device of a row that has no bad cell; None, with an error among `findings`, if its figures are unusable."""
     get = values.get
-    certified = _CERTIFIED.intersection(values)
+    further = _FURTHER.intersection(values)  # there are few, so they are quicker to search than the row
+    certified = _CERTIFIED & further
     rated = not certified or has_rates(values)
     assumed: tuple[tuple[str, str], ...] = ()
     remarks: Sequence[Remark] = ()
@@ -87,7 +89,7 @@ def element_of(
                 for key in (*_TOTALS, "dc", "error_factor")
                 if key in values
             ]
-        elif "lambda_du" in values and _INDIRECT.isdisjoint(values):
+        elif "lambda_du" in values and _INDIRECT.isdisjoint(further):
             du, dd, sd, su = values["lambda_du"], get("lambda_dd"), get("lambda_sd"), get("lambda_su")
         else:
             (du, dd, sd, su, assumed), remarks = _derive(values, settings.field_confidence)
@@ -119,7 +121,7 @@ def element_of(
         key, title = ("lambda_sd", "λSD") if sd is None else ("lambda_su", "λSU")
         findings.append(note(place, key, f"{title} is not given, and counts as 0."))
     element = Element(name, place, du, dd or 0.0, sd or 0.0, su or 0.0, sd is not None or su is not None, values)
-    for key in _FACTS.intersection(values):
+    for key in _FACTS & further:
         setattr(element, key, int(values[key]) if key in ("failures", "device_hft") else values[key])
     element.has_rates = rated
     if "b10d" in values and "operations" in values:

@@ -55,7 +55,7 @@ def _retyped_group(
     row = Draft.of(group.name, group.place, typed, vote)
     if not group.members:
         new = resolver.channels(row, tuple([each.single for each in group.elements]) if same_devices else ())
-        if row.values["test_interval"] > group.interval_range[1]:
+        if new.structure.test_interval > group.interval_range[1]:
             raise BadRowError  # its certified figure is not known to hold there
         return new
     row.check_vote(len(group.members), depth=0)

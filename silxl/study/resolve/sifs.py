@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from math import inf
 from typing import Any
 
@@ -21,7 +22,6 @@ from silxl.study.resolve.devices import names_listed
 from silxl.study.resolve.groups import Draft, GroupResolver
 from silxl.study.rows import InputRow, Place, SifRows
 
-_OF_THE_SIF = frozenset((*OWN_KEYS, *CLAIM_KEYS))
 _FOR_ITS_ROWS = [key for key, each in INPUTS.items() if "sif" in each.stated_by]
 
 
@@ -29,16 +29,14 @@ def resolve_sif(rows: SifRows, basis: Basis, note: blanks.WriteNote = blanks.def
     """Changes neither argument. Whatever is wrong becomes a finding."""
     listing = rows.listing or (rows.others[0].place if rows.others else None)
     sif = Sif(rows.tag, [row.place for row in rows.groups], listing, findings=list(rows.findings), rows=rows)
-    for row in (*rows.others, *rows.groups):
-        sif.findings += row.errors.values()
-        for key in filter(_OF_THE_SIF.__contains__, row.values):
-            _take(sif, row, key)
-        if row.hidden:
-            message = f"Row {row.place.row} is hidden, and was calculated."
-            sif.findings.append(f.HIDDEN_INPUT.at(row.place.cell(), message))
+    for place, values, errors, hidden in rows.others + rows.groups:
+        if errors:
+            sif.findings += errors.values()
+        _take(sif, place, values, _of_the_sif(tuple(values)))
+        if hidden:
+            sif.findings.append(f.HIDDEN_INPUT.at(place.cell(), f"Row {place.row} is hidden, and was calculated."))
     for row in rows.others:
-        for key in filter(row.values.__contains__, _FOR_ITS_ROWS):
-            _take(sif, row, key)
+        _take(sif, row.place, row.values, filter(row.values.__contains__, _FOR_ITS_ROWS))
     _set_requirements(sif, basis, note)
     if not rows.groups and not sif.fault_tree:
         sif.findings.append(f.NO_GROUPS.at(sif.cell(), f"{sif.tag} has no rows in the register."))
@@ -49,16 +47,23 @@ def resolve_sif(rows: SifRows, basis: Basis, note: blanks.WriteNote = blanks.def
     return sif
 
 
-def _take(sif: Sif, row: InputRow, key: str) -> None:
-    """One of the SIF's own cells. Rows may repeat it, and must agree; claims are each checked on their own."""
-    value = row.values[key]
-    if key in CLAIM_KEYS:
-        sif.claims.append(Claim(key, value, row.place))
-        return
-    first, place = sif.given.setdefault(key, (value, row.place))
-    if first != value and not INPUTS[key].label:
-        message = f"{INPUTS[key].title} of {sif.tag} differs from that in {place.cell(key)}."
-        sif.findings.append(f.CONFLICT.at(row.place.cell(key), message))
+@lru_cache(maxsize=4096)
+def _of_the_sif(keys: tuple[str, ...]) -> list[str]:
+    return [key for key in keys if key in OWN_KEYS or key in CLAIM_KEYS]
+
+
+def _take(sif: Sif, place: Place, values: Mapping[str, Any], keys: Iterable[str]) -> None:
+    """Some of the SIF's own cells. Rows may repeat them, and must agree; claims are each checked on their own."""
+    given = sif.given
+    for key in keys:
+        if key in given:
+            if given[key][0] != values[key] and not INPUTS[key].label:
+                message = f"{INPUTS[key].title} of {sif.tag} differs from that in {sif.cell(key)}."
+                sif.findings.append(f.CONFLICT.at(place.cell(key), message))
+        elif key in CLAIM_KEYS:
+            sif.claims.append(Claim(key, values[key], place))
+        else:
+            given[key] = values[key], place
 
 
 def _set_requirements(sif: Sif, basis: Basis, note: blanks.WriteNote) -> None:
