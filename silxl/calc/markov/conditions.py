@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,79 +36,95 @@ class Condition(NamedTuple):
         return Condition(self.up, *moved, self.flagged and self.flagged.untripped(where))
 
 
+class _Never:
+    """A probability or frequency that is 0 throughout. Sums and products with it take no pass over an array."""
+
+    __array_ufunc__ = None  # so that arrays leave the operation to it
+
+    def __add__(self, other: Any) -> Any:
+        return other
+
+    def __mul__(self, other: Any) -> _Never:
+        return self
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+_NEVER: Any = _Never()
+
+
 def plain_vote(m: int, members: Sequence[Condition]) -> tuple[Condition, Any, Any]:
     """Also the probabilities that it is up without, and with, an undetected failure among its members."""
     # Index j: j members are down, all known (`known`) or not (`mixed`); the last index gathers all that defeat the
     # gate. `to_*`: the frequency with which one more goes down while j others are.
     defeat = len(members) - m + 1
-    known: list[Any] = [1.0] + [0.0] * defeat
-    mixed: list[Any] = [0.0] * (defeat + 1)
-    to_known: list[Any] = [0.0] * defeat
-    to_mixed: list[Any] = [0.0] * defeat
-    for seen, c in enumerate(members, 1):
-        down, to_down = c.known + c.hidden, c.to_known + c.to_hidden
-        if seen >= defeat:
-            mixed[defeat] = mixed[defeat] + (known[defeat] + known[defeat - 1]) * c.hidden + mixed[defeat - 1] * down
-            known[defeat] = known[defeat] * (c.up + c.known) + known[defeat - 1] * c.known
+    first, *others = members
+    known, mixed = [first.up, first.known] + [_NEVER] * (defeat - 1), [_NEVER, first.hidden] + [_NEVER] * (defeat - 1)
+    to_known, to_mixed = [first.to_known] + [_NEVER] * (defeat - 1), [first.to_hidden] + [_NEVER] * (defeat - 1)
+    for seen, c in enumerate(others, 2):
+        down = c.known + c.hidden
+        mixed[defeat] = mixed[defeat] + (known[defeat] + known[defeat - 1]) * c.hidden + mixed[defeat - 1] * down
+        known[defeat] = known[defeat] * c.up + (known[defeat] + known[defeat - 1]) * c.known
         for j in range(min(seen, defeat - 1), -1, -1):
-            to_mixed[j] = to_mixed[j] * c.up + mixed[j] * to_down + known[j] * c.to_hidden
-            to_known[j] = to_known[j] * c.up + known[j] * c.to_known
+            if j + len(members) - seen >= defeat - 1:  # else the members still to come cannot bring it to a defeat
+                to_mixed[j] = to_mixed[j] * c.up + mixed[j] * c.to_known + (mixed[j] + known[j]) * c.to_hidden
+                to_known[j] = to_known[j] * c.up + known[j] * c.to_known
+                if j:
+                    to_mixed[j] = to_mixed[j] + to_mixed[j - 1] * down + to_known[j - 1] * c.hidden
+                    to_known[j] = to_known[j] + to_known[j - 1] * c.known
             mixed[j], known[j] = mixed[j] * c.up, known[j] * c.up
             if j:
-                to_mixed[j] = to_mixed[j] + to_mixed[j - 1] * down + to_known[j - 1] * c.hidden
-                to_known[j] = to_known[j] + to_known[j - 1] * c.known
                 mixed[j] = mixed[j] + mixed[j - 1] * down + known[j - 1] * c.hidden
                 known[j] = known[j] + known[j - 1] * c.known
-    up_known, up_hidden = sum(known[:defeat]), sum(mixed[:defeat])
-    return (
-        Condition(up_known + up_hidden, known[defeat], mixed[defeat], to_known[-1], to_mixed[-1]),
-        up_known,
-        up_hidden,
-    )
+    up_known, up_hidden = sum(known[:defeat], _NEVER), 0.0 + sum(mixed[:defeat], _NEVER)
+    gate = Condition(up_known + up_hidden, known[defeat], mixed[defeat], to_known[-1], to_mixed[-1])
+    return gate, up_known, up_hidden
+
+
+# Of some members: whether one works in a vote that is not defeated, how many are down and not flagged, and whether a
+# failure is hidden.
+_Tally = tuple[bool, int, bool]
+# The probability and the frequency of each way to be down, by whether it is flagged and whether it counts as hidden.
+_Ways = dict[tuple[bool, bool], tuple[Any, Any]]
 
 
 def degrading_vote(m: int, members: Sequence[Condition]) -> tuple[Condition, Any, Any]:
     """Flagged members are voted out: it works while one member does, and at most N − M others fail."""
-    n = len(members)
+    spare, ways = len(members) - m, [_ways_down(c) for c in members]
 
-    def works(flagged: int, others: int) -> bool:
-        return others <= n - m and flagged + others < n
+    def joined(before: dict[_Tally, Any], i: int) -> dict[_Tally, Any]:
+        """The probability of each tally with one more member. All counts that defeat the vote are one."""
+        after: dict[_Tally, list[Any]] = defaultdict(list)
+        for (any_up, others, hidden), p in before.items():
+            after[others <= spare, others, hidden].append(p * members[i].up)
+            for (is_flagged, is_hidden), (q, _) in ways[i].items():
+                count = min(others + (not is_flagged), spare + 1)
+                after[any_up and count <= spare, count, hidden or is_hidden].append(p * q)
+        return {tally: sum(terms, _NEVER) for tally, terms in after.items()}
 
-    up: list[Any] = [0.0, 0.0]  # without, and with, an undetected failure
-    down, to_down = list(up), list(up)
-    ways = [_ways_down(c) for c in members]
-    for (flagged, others, hidden), p in _counts(members, ways).items():
-        (up if works(flagged, others) else down)[hidden] += p
-    for i, own in enumerate(ways):
-        rest = _counts([*members[:i], *members[i + 1 :]], [*ways[:i], *ways[i + 1 :]])
-        for (flagged, others, hidden), p in rest.items():
-            for (is_flagged, is_hidden), (_, rate) in own.items():
-                if works(flagged, others) and not works(flagged + is_flagged, others + 1 - is_flagged):
-                    to_down[hidden or is_hidden] += p * rate
-    return Condition(sum(up), down[0], down[1], to_down[0], to_down[1]), up[0], up[1]
-
-
-_Ways = dict[tuple[bool, bool], tuple[Any, Any]]
+    entries: tuple[list[Any], ...] = ([], [])  # into a failure without, and with, an undetected one
+    alike = all(c is members[0] for c in members)
+    for i in range(1 if alike else len(members)):
+        rest = reduce(joined, (j for j in range(len(members)) if j != i), {(False, 0, False): 1.0})
+        for (any_up, others, hidden), p in rest.items():
+            for (is_flagged, is_hidden), (_, rate) in ways[i].items():
+                if others <= spare and (not any_up or others + (not is_flagged) > spare):
+                    entries[hidden or is_hidden].append(p * rate)
+    every = joined(rest, i)
+    up_known, up_hidden, known, mixed = (
+        sum(p for (any_up, _, hidden), p in every.items() if (any_up, hidden) == wanted)
+        for wanted in product((True, False), (False, True))
+    )
+    to_known, to_mixed = (sum(terms) * (len(members) if alike else 1) for terms in entries)
+    return Condition(up_known + up_hidden, known, mixed, to_known, to_mixed), up_known, up_hidden
 
 
 def _ways_down(c: Condition) -> _Ways:
-    """The probability and the frequency of each, by whether it is flagged and whether it counts as hidden."""
     f = c.flagged or Condition(0.0, 0.0, 0.0, 0.0, 0.0)
-    return {
+    ways = {
         (True, False): (f.known, f.to_known),
         (True, True): (f.hidden, f.to_hidden),
         (False, False): (np.maximum(c.known - f.known, 0.0), c.to_known - f.to_known),
         (False, True): (np.maximum(c.hidden - f.hidden, 0.0), c.to_hidden - f.to_hidden),
     }
-
-
-def _counts(members: Sequence[Condition], ways: Sequence[_Ways]) -> dict[tuple[int, int, bool], Any]:
-    """The probability of each count of flagged members and of others that are down, and of any being hidden."""
-    counts: dict[tuple[int, int, bool], Any] = {(0, 0, False): 1.0}
-    for c, own in zip(members, ways, strict=True):
-        before, counts = counts, defaultdict(float)
-        for (flagged, others, hidden), p in before.items():
-            counts[flagged, others, hidden] += p * c.up
-            for (is_flagged, is_hidden), (q, _) in own.items():
-                counts[flagged + is_flagged, others + 1 - is_flagged, hidden or is_hidden] += p * q
-    return counts
+    return {way: (q, rate) for way, (q, rate) in ways.items() if not way[0] or np.any(q) or np.any(rate)}
