@@ -56,21 +56,22 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="backslashreplace")  # a Windows code page has no λ
 
 
-def _skip_clearing_up(args: argparse.Namespace) -> None:
-    """For a process that ends with its command. The system frees its memory far sooner than Python would."""
-    if args.command == "verify":
-        gc.disable()  # it pauses the collector anyway, which would then go through all that is kept
-    args.kept.append(args.kept)  # a cycle, so that only the collector could free it
-    atexit.register(gc.freeze)
+def _never_free(results: object) -> None:
+    """For a process that ends with its command. The system takes memory back far sooner than Python frees it."""
+    import ctypes
+
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(results))  # a reference that is never given up
+    gc.freeze()  # nor is the garbage collector to go through them
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     _prepare_process()
     words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
     args = _parser(words[0]).parse_args(words)
-    args.kept = []  # for large results that are no longer needed, but slow to free
+    args.keep = None  # a command may pass it large results that it no longer needs
     if argv is None:
-        _skip_clearing_up(args)
+        args.keep = _never_free
+        atexit.register(gc.freeze)  # spares the last collection
     try:
         return int(args.run(args))
     except SilxlError as error:

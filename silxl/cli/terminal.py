@@ -18,8 +18,9 @@ from rich.text import Text
 from silxl.quantities.numbers import counted, show
 from silxl.register.write.content import tally, worst
 from silxl.run import roll_up
-from silxl.run.outcome import Outcome, SifSummary
+from silxl.run.outcome import Outcome
 from silxl.study.findings import Finding
+from silxl.study.output.sif_lines import SifLine
 from silxl.study.output.tables import Table as ResultTable
 from silxl.study.status import ERROR, FAIL, NO_TARGET, PASS, RESERVED, VERDICTS
 
@@ -96,8 +97,8 @@ def _table(left: Sequence[str] = (), *headers: str) -> Table:
     return table
 
 
-def _sif_table(lines: Sequence[SifSummary], roomy: bool) -> Table:
-    columns: dict[str, Callable[[SifSummary], str]] = {
+def _sif_table(lines: Sequence[SifLine], roomy: bool) -> Table:
+    columns: dict[str, Callable[[SifLine], str]] = {
         "SIF": lambda line: line.tag[:60],
         "Status": lambda line: line.verdict if roomy or line.verdict != RESERVED else "PASS*",
         "Target": lambda line: "" if line.target_sil is None else f"SIL {line.target_sil}",
@@ -106,7 +107,7 @@ def _sif_table(lines: Sequence[SifSummary], roomy: bool) -> Table:
         "PFH": lambda line: show(line.pfh, "scientific"),
         "RRF": lambda line: show(line.rrf, "number"),
         "Margin": lambda line: show(line.margin, "number"),
-        "Flags": lambda line: line.flags,
+        "Flags": lambda line: line.flags or "",
     }
     headers = [name for name, text in columns.items() if any(map(text, lines))]
     if not roomy:

@@ -104,7 +104,7 @@ def _run(args: argparse.Namespace) -> int:
 
             outcomes = run_jobs(plan.jobs, options, progress.counter(len(plan.jobs))) + plan.unsearched
         else:
-            outcomes = [run_job(plan.jobs[0], options, progress, args.kept)]
+            outcomes = [run_job(plan.jobs[0], options, progress, args.keep)]
     problems = [outcome.problem for outcome in outcomes if outcome.problem]
     written = None
     if plan.roll_up:

@@ -16,6 +16,7 @@ from silxl.register.write.converted import convert
 from silxl.register.write.previous_run.separate import PreviousRun
 from silxl.register.write.workbook import write_results
 from silxl.run import outputs
+from silxl.study.output.sif_lines import SifLine, sif_line
 from silxl.study.results import StudyResult
 from silxl.study.verify import Progress, verify_study
 from silxl.xlsx.atomic import keep_backup
@@ -29,6 +30,7 @@ class Run:
     result: StudyResult
     output: Path
     notices: list[str]  # about the files, for whoever started the run
+    lines: list[SifLine] = field(default_factory=list, repr=False)
     book: Book | None = field(default=None, repr=False)  # held, so that the caller chooses when it is freed
 
 
@@ -61,7 +63,8 @@ def verify_file(
             raise FileError(f"{target} is the device library, which is never written. Choose another name.")
         result = verify_study(study, lambda stage, share: progress(stage, 0.35 + 0.4 * share), as_of, plan_intervals)
         progress("Writing", 0.75)
-        editor, notices = _with_results(book, editor, result)
+        lines = list(map(sif_line, result.sifs))
+        editor, notices = _with_results(book, editor, result, lines)
         if target == path:
             if _state(path) != state:
                 raise Unreadable("was saved by someone else during the run. Nothing was written: run again.")
@@ -72,7 +75,7 @@ def verify_file(
                 notices.append(f"{path.name} cannot hold the results, so they are in a new workbook.")
             outputs.save(editor, target, path.name, notices)
         progress("Done", 1.0)
-    return Run(result, target, notices, book)
+    return Run(result, target, notices, lines, book)
 
 
 def _state(path: Path) -> tuple[int, int] | None:
@@ -82,7 +85,9 @@ def _state(path: Path) -> tuple[int, int] | None:
         return None
 
 
-def _with_results(book: Book, editor: Editor | None, result: StudyResult) -> tuple[Editor, list[str]]:
+def _with_results(
+    book: Book, editor: Editor | None, result: StudyResult, lines: list[SifLine]
+) -> tuple[Editor, list[str]]:
     earlier, notices = book.earlier, []
     if editor is None:
         headers: dict[str, list[range]] = {}
@@ -95,5 +100,5 @@ def _with_results(book: Book, editor: Editor | None, result: StudyResult) -> tup
             notices.append(f"Your notes on {', '.join(noted)} stay {stays} are not in the new workbook.")
         for name in book.earlier.copies:
             notices.append(f"Sheet {name} is a copy of earlier results. It stays {stays} is not in the new workbook.")
-    tables, pages = content.besides(result), content.pages(result)
+    tables, pages = content.besides(result, lines), content.pages(result, lines)
     return editor, notices + write_results(editor, book.sheets, earlier, tables, pages, result.study)

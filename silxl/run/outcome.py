@@ -1,20 +1,21 @@
 """A short summary of one file's run, for the terminal and the roll-up. It is passed between processes."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from silxl.columns import column
 from silxl.errors import SilxlError
 from silxl.quantities.numbers import counted, listed
 from silxl.register.tables.headers import HeaderMap
-from silxl.run.one_file import verify_file
+from silxl.run.one_file import Run, verify_file
 from silxl.study.equipment.tables import plan_summary
 from silxl.study.findings import Finding
 from silxl.study.output.export import to_json
-from silxl.study.output.result_tables import flags, headline
-from silxl.study.results import SifResult
+from silxl.study.output.sif_lines import SifLine
 from silxl.study.status import ERROR, FAIL, RESERVED
 from silxl.study.verdict.assumptions import ASSUMPTION_DECIDES
 from silxl.study.verdict.completeness import incomplete
@@ -36,25 +37,12 @@ class Job(NamedTuple):
     out: Path | str | None
 
 
-class SifSummary(NamedTuple):
-    tag: str
-    verdict: str
-    target_sil: int | None
-    achieved_sil: int | None
-    pfdavg: float | None
-    pfh: float | None
-    rrf: float | None
-    margin: float | None
-    limited_by: str
-    flags: str
-
-
 @dataclass(slots=True)
 class Outcome:
     job: Job
     problem: str = ""  # why the file could not be verified
     output: Path | None = None
-    lines: list[SifSummary] = field(default_factory=list)
+    lines: list[SifLine] = field(default_factory=list)
     errors: list[Finding] = field(default_factory=list)
     general: list[Finding] = field(default_factory=list)  # failures and warnings that belong to no SIF
     reservations: dict[Finding, list[str]] = field(default_factory=dict)  # with the tags of the SIFs that have each
@@ -69,7 +57,7 @@ class Outcome:
 
     @property
     def counts(self) -> Counter[str]:
-        return Counter(line.verdict for line in self.lines)
+        return Counter(column(self.lines, "verdict"))
 
     @property
     def has_errors(self) -> bool:
@@ -83,26 +71,21 @@ class Outcome:
         return listed(filter(None, [*reasons, self.incomplete]))
 
 
-def _line(sif: SifResult) -> SifSummary:
-    target = sif.target.sil if sif.target else None
-    flagged = flags([*sif.findings, *sif.reservations])
-    figures = (sif.achieved_sil, *headline(sif), sif.margin)
-    return SifSummary(sif.sif.tag, sif.verdict, target, *figures, sif.limited_by, flagged or "")
-
-
-def _reservations(sifs: list[SifResult]) -> dict[Finding, list[str]]:
+def _reservations(lines: list[SifLine]) -> dict[Finding, list[str]]:
     """Those with a break-even come first."""
     tags: dict[Finding, list[str]] = {}
-    for sif in sifs:
-        for finding in sif.reservations:
-            tags.setdefault(finding, []).append(sif.sif.tag)
+    for line in lines:
+        for finding in line.reservations:
+            tags.setdefault(finding, []).append(line.tag)
     return dict(sorted(tags.items(), key=lambda item: item[0].code != ASSUMPTION_DECIDES.code))
 
 
-def run_job(job: Job, options: Options, progress: Progress | None = None, kept: list[object] | None = None) -> Outcome:
+def run_job(
+    job: Job, options: Options, progress: Progress | None = None, keep: Callable[[Run], None] | None = None
+) -> Outcome:
     """Verifies one file. One that cannot be verified gives an outcome too.
 
-    The whole run is added to `kept`: a process that is about to end need not spend time on freeing it.
+    `keep` is given the whole run, before it is freed.
     """
     in_place, method, mapping, json, as_of, plan_intervals = options
     try:
@@ -120,16 +103,16 @@ def run_job(job: Job, options: Options, progress: Progress | None = None, kept: 
         return Outcome(job, str(error))
     except OSError as error:
         return Outcome(job, f"{error.filename or job.path}: {error.strerror or error}")
-    if kept is not None:
-        kept.append(run)
+    if keep:
+        keep(run)
     result = run.result
     return Outcome(
         job,
         output=run.output,
-        lines=list(map(_line, result.sifs)),
+        lines=run.lines,
         errors=list(dict.fromkeys(finding for finding in result.all_findings() if finding.severity == "error")),
         general=[finding for finding in result.findings if finding.severity in ("fail", "warning")],
-        reservations=_reservations(result.sifs),
+        reservations=_reservations(run.lines),
         incomplete=incomplete(result),
         notices=run.notices,
         method=result.study.settings.method,

@@ -9,7 +9,7 @@ from silxl.addin.entry import Failure
 from silxl.addin.table import call
 from silxl.register.read.files import load
 from silxl.register.read.study import read_study
-from silxl.study.output.result_tables import flags
+from silxl.study.output.sif_lines import flags
 from silxl.study.verify import verify_study
 from silxl.xlsx.grid import CellError, Dated, Percent
 from tests.support import ROOT

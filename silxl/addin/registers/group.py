@@ -23,7 +23,7 @@ from silxl.study import findings as f
 from silxl.study.decide import assess_risk, decide, with_target
 from silxl.study.model import Basis, Settings
 from silxl.study.output.export import group_record, sif_record
-from silxl.study.output.result_tables import flags
+from silxl.study.output.sif_lines import flags
 from silxl.study.resolve import resolve_study
 from silxl.study.resolve.certificates import UNCHECKED
 from silxl.study.results import SifResult

@@ -19,7 +19,7 @@ from silxl.register.read.study import read_study
 from silxl.register.write.previous_run.separate import separate_sheets
 from silxl.study.findings import Finding
 from silxl.study.output.export import sif_record
-from silxl.study.output.result_tables import flags
+from silxl.study.output.sif_lines import flags
 from silxl.study.results import SifResult
 from silxl.study.status import ERROR
 from silxl.study.verify import verify_study

@@ -60,6 +60,7 @@ class SheetWriter:
         overlays.remove(self._xml.root)
         self._rows, self._drawn = list(sheet.rows), drawn_areas(editor.package, tab.part)
         self._drawn += annotated_areas(editor.package, tab.part, self._xml.root)
+        self._used: set[int] = set().union(*sheet.rows.values())  # the columns that hold anything
         self._added: dict[int, str] = {}
         self._removed: dict[int, set[int]] = {}
         self._widths: dict[int, float] = {}
@@ -68,7 +69,7 @@ class SheetWriter:
     def _taken(self, top: int, bottom: int) -> set[int]:
         sheet = self._sheet
         rows = self._rows[bisect_left(self._rows, top) : bisect_right(self._rows, bottom)]
-        taken = set().union(*map(sheet.rows.__getitem__, rows))
+        taken = set(self._used) if len(rows) == len(self._rows) else set().union(*map(sheet.rows.__getitem__, rows))
         taken |= {column for row, column in sheet.empty_formulas if top <= row <= bottom}
         tables = [(first, left, last + 1, right) for first, left, last, right in sheet.tables]
         for first, left, last, right in (*sheet.merged, *tables, *self._drawn, *self._placed):
@@ -232,6 +233,5 @@ class SheetWriter:
         root = self._xml.root
         for area in self._placed:
             splice.widen_dimension(root, area)
-        used = set().union(*self._sheet.rows.values()) if self._widths else ()  # these keep their widths
-        splice.set_widths(root, {column: width for column, width in self._widths.items() if column not in used})
+        splice.set_widths(root, {column: width for column, width in self._widths.items() if column not in self._used})
         self._editor.write_sheet(self._tab, self._xml, splice.splice(self._xml, self._added, self._removed))

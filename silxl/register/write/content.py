@@ -1,7 +1,9 @@
 """What goes into the workbook: the columns beside each register and list of SIFs, and our sheets."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from silxl.quantities.numbers import counted
 from silxl.register.write import overview
@@ -12,9 +14,10 @@ from silxl.register.write.previous_run.sheets import STAMP_START
 from silxl.study.equipment.tables import equipment_tables
 from silxl.study.findings import Finding
 from silxl.study.output import result_tables
+from silxl.study.output.sif_lines import SifLine, flags
 from silxl.study.output.tables import STATUS_HEADER, ByColumn, Entry, Field, Table
 from silxl.study.results import SifResult, StudyResult
-from silxl.study.rows import Layout
+from silxl.study.rows import Layout, Place
 from silxl.study.service.tables import service_tables
 from silxl.study.status import ERROR, FAIL, NO_TARGET, PASS, RESERVED
 from silxl.version import __version__
@@ -56,34 +59,36 @@ def _row_of(cell: str) -> tuple[str, int]:
     return sheet, int(digits) if digits.isdigit() else 0
 
 
-def _add_sif(result: SifResult, rows: dict[Layout, _Rows]) -> None:
+def _flags_by_place(findings: Sequence[Finding], places: Sequence[Place]) -> dict[Place, str | None]:
+    """A finding is flagged in the row of its cell, or else in the first row."""
+    flagged: dict[Place, list[Finding]] = {}
+    for finding in findings if places else ():
+        sheet, row = _row_of(finding.cell)
+        for place in [x for x in places if x.row == row and quote_sheet(x.layout.sheet) == sheet] or places[:1]:
+            flagged.setdefault(place, []).append(finding)
+    return {place: flags(found) for place, found in flagged.items()}
+
+
+def _add_sif(result: SifResult, line: SifLine, rows: dict[Layout, _Rows]) -> None:
     """The status stands in every row, so that filters keep it. The SIF's figures stand in its first row."""
-    sif, verdict = result.sif, result.verdict
-    places = (*sif.places, *sif.rows.joined)
-    flagged: dict[tuple[str, int], list[Finding]] = {}
-    if serious := [finding for finding in result.findings if finding.severity != "info"]:
-        own = [(quote_sheet(layout.sheet), row) for layout, row in places]
-        for finding in serious if own else ():
-            at = _row_of(finding.cell)
-            flagged.setdefault(at if at in own else own[0], []).append(finding)
+    sif, start = result.sif, (line.tag, line.verdict)
+    places = sif.places + sif.rows.joined
+    serious = [finding for finding in result.findings if finding.severity != "info"]
+    flagged = _flags_by_place(serious, places) if serious else {}
     groups = {group.group.place: group for group in result.groups}
-    whole = (result.achieved_sil, *result_tables.headline(result), result.limited_by or None)
+    whole = (*start, line.achieved_sil, line.pfdavg, line.pfh, line.rrf, line.limited_by)
     if sif.listing and sif.listing.layout in rows:
-        flags = result_tables.flags(serious)
-        rows[sif.listing.layout][sif.listing.row] = (sif.tag, verdict, *whole, None, None, None, flags)
-    low = sif.mode == "low"
+        rows[sif.listing.layout][sif.listing.row] = (*whole, None, None, None, flags(serious))
+    low, further = sif.mode == "low", (*start, None, None, None, None, None)
     for place in places:
         layout, row = place
         table = rows.get(layout.whole or layout)
         if table is None or row in table:  # a datasheet, or a further group in the same row
             continue
         group = None if layout.whole else groups.get(place)
-        value, share = (group.value, group.share) if group else (None, None)
-        findings = flagged and flagged.get((quote_sheet(layout.sheet), row))
-        flags = result_tables.flags(findings) if findings else None
-        figures = (value, None, share, flags) if low else (None, value, share, flags)
-        table[row] = (sif.tag, verdict, *whole, *figures)
-        whole = (None,) * 5
+        value, share, flag = group and group.value, group and group.share, flagged.get(place)
+        table[row] = whole + ((value, None, share, flag) if low else (None, value, share, flag))
+        whole = further
 
 
 def _add_rows_without_sif(findings: Sequence[Finding], rows: dict[Layout, _Rows]) -> None:
@@ -96,16 +101,16 @@ def _add_rows_without_sif(findings: Sequence[Finding], rows: dict[Layout, _Rows]
         for layout in rows:
             if quote_sheet(layout.sheet) == sheet and layout.header_rows.stop <= row <= layout.last_row:
                 status = ERROR if any(finding.severity == "error" for finding in found) else None
-                rows[layout].setdefault(row, (None, status, *[None] * (len(_BESIDE) - 3), result_tables.flags(found)))
+                rows[layout].setdefault(row, (None, status, *[None] * (len(_BESIDE) - 3), flags(found)))
 
 
-def besides(result: StudyResult) -> list[ResultColumns]:
+def besides(result: StudyResult, lines: Sequence[SifLine]) -> list[ResultColumns]:
     """A datasheet has its variants in columns, and so gets none."""
     upright = [layout for layout in result.study.layouts if not layout.sideways]
     rows: dict[Layout, _Rows] = {layout: {} for layout in upright if layout.name in ("Register", "SIFs")}
     wide = {place.layout.whole for each in result.sifs for place in each.sif.places[:1]}
-    for sif in result.sifs:
-        _add_sif(sif, rows)
+    for sif, line in zip(result.sifs, lines, strict=True):
+        _add_sif(sif, line, rows)
     _add_rows_without_sif(result.findings, rows)
     measures = {"PFDavg" if sif.sif.mode == "low" else "PFH" for sif in result.sifs}
     unused = {f"{whose} {measure}" for whose in ("SIF", "Group") for measure in {"PFDavg", "PFH"} - measures}
@@ -113,11 +118,11 @@ def besides(result: StudyResult) -> list[ResultColumns]:
     tables = []
     for layout, entries in rows.items():
         if numbers := sorted(entries):
-            columns = list(zip(*map(entries.__getitem__, numbers), strict=True))
+            cells = list(chain.from_iterable(map(entries.__getitem__, numbers)))
             place = (layout.sheet, layout.header_row, layout.header_rows, max(item.column for item in layout.headings))
             by_group = layout.name == "Register" and layout not in wide
             kept = [n for n in shown if by_group or not _BESIDE[n].header.startswith("Group")]
-            fields, values = [_BESIDE[index] for index in kept], [columns[index] for index in kept]
+            fields, values = [_BESIDE[index] for index in kept], [cells[index :: len(_BESIDE)] for index in kept]
             tables.append(ResultColumns(*place, layout.columns.get("tag", 0), numbers, fields, values))
     return tables
 
@@ -170,7 +175,6 @@ def _risk_tables(result: StudyResult) -> list[Table]:
 
 # Each gives tables that become sheets, in this order, if they have rows.
 _FURTHER: tuple[Callable[[StudyResult], Iterable[Table]], ...] = (
-    lambda result: [result_tables.advice_table(result)],
     result_tables.detail_tables,
     lambda result: equipment_tables(result.equipment),
     service_tables,
@@ -178,18 +182,19 @@ _FURTHER: tuple[Callable[[StudyResult], Iterable[Table]], ...] = (
 )
 
 
-def pages(result: StudyResult) -> list[ResultSheet]:
+def pages(result: StudyResult, lines: Sequence[SifLine]) -> list[ResultSheet]:
     # The input's name is left out, so that verifying the output gives the very same cells.
     facts = result_tables.about(result)
     line = stamp(*(f"{name}: {value}" for name, value in facts if name not in ("Project", "Input", "silxl version")))
     subject = result.study.settings.title or result.study.settings.project
-    always = [result_tables.summary_table, result_tables.groups_table, result_tables.findings_table]
-    made = [page(table(result), line, subject) for table in always]
-    made += [page(table, line, subject) for tables in _FURTHER for table in tables(result) if table.rows]
-    counts = result.verdict_counts
+    always = [result_tables.summary_table(result, lines), result_tables.groups_table(result)]
+    always.append(result_tables.findings_table(result))
+    further = [result_tables.advice_table(result, lines), *(table for tables in _FURTHER for table in tables(result))]
+    made = [page(table, line, subject) for table in always + [table for table in further if table.rows]]
+    counts = Counter(each.verdict for each in lines)
     made[0].banner, made[0].banner_status = tally(counts), worst(counts, result.has_errors)
-    made[0].overview, made[0].charts = True, overview.charts(result)
-    made[0].note = f"{overview.first_things(result)}\n{_MARGIN}"
+    made[0].overview, made[0].charts = True, overview.charts(result, lines)
+    made[0].note = f"{overview.first_things(result, lines)}\n{_MARGIN}"
     if any(finding.severity == "error" for finding in result.findings):
         made[0].banner += " There are errors outside these SIFs: see Findings."
     for sheet in made:

@@ -21,7 +21,7 @@ from silxl.report.text import one_line
 from silxl.report.wording import MODE_NAMES, measure_name, method_name
 from silxl.study import findings as f
 from silxl.study.model import Study
-from silxl.study.output.result_tables import headline
+from silxl.study.output.sif_lines import headline
 from silxl.study.results import SifResult
 from silxl.study.status import PASS, RESERVED
 

@@ -12,7 +12,7 @@ from silxl.report.sections.common import against_figures, against_target, compac
 from silxl.report.wording import MODE_NAMES, listed, measure_name, method_name, sil, target_name
 from silxl.study.findings import DEFAULT_APPLIED
 from silxl.study.model import Settings, Sif, with_votes
-from silxl.study.output.result_tables import headline
+from silxl.study.output.sif_lines import headline
 from silxl.study.output.tables import Field, Table
 from silxl.study.results import ERROR, FAIL, SifResult
 

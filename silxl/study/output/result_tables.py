@@ -1,24 +1,31 @@
 """A study's results as tables. A column that is empty in every row is left out."""
 
-from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import chain
 from math import isclose
 from operator import attrgetter
 from typing import Any
 
 from silxl.calc.architecture import ROUTE_NAMES
 from silxl.calc.groups import Like
-from silxl.quantities.inputs import CHANNEL_RATES, INPUTS
+from silxl.columns import column
+from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import judged
 from silxl.quantities.units import HOURS_A_YEAR
-from silxl.study.findings import DEFAULT_APPLIED, KINDS, Finding, rank
-from silxl.study.model import SUBSYSTEMS, Group, Sif, Study
-from silxl.study.output.tables import SUFFIX, ByColumn, Entry, Field, Kind, Table
-from silxl.study.results import GroupResult, Remedy, SifResult, StudyResult
+from silxl.study.findings import DEFAULT_APPLIED, Finding, rank
+from silxl.study.model import SUBSYSTEMS, Study
+from silxl.study.output.sif_lines import SifLine
+from silxl.study.output.tables import SUFFIX, ByColumn, Entry, Field, Kind, Table, is_filled
+from silxl.study.results import Remedy, SifResult, StudyResult
 from silxl.version import __version__
 from silxl.xlsx.grid import address
 
 _MOST_CELLS = 100  # that one row of Findings lists
+_GROUP_FIGURES = attrgetter(
+    "second_opinion", "share", "spurious_trip_rate", "hft", "sff", "sil_architecture", "sil_capability"
+)
+_voting = cache(str)
 _Column = tuple[str, Kind, Callable[..., Entry]]
 _Filled = tuple[str, Kind, Sequence[Entry]]
 _TAG: _Column = ("SIF", "text", lambda r: r.sif.tag)
@@ -28,39 +35,26 @@ _PFH: _Column = ("PFH (1/h)", "scientific", lambda r: judged(r.pfh, r.limit))
 
 def _of_columns(title: str, columns: Sequence[_Filled], always: int, note: str = "") -> Table:
     """The first `always` columns are always shown."""
-    kept = [x for n, x in enumerate(columns) if n < always or any(x[2]) or x[2].count(None) < len(x[2])]
+    kept = [x for n, x in enumerate(columns) if n < always or is_filled(x[2])]
     return Table(title, [Field(header, kind) for header, kind, _ in kept], ByColumn([x[2] for x in kept]), note)
 
 
-def _table(title: str, columns: Sequence[_Column], items: Sequence[Any], always: int, note: str = "") -> Table:
-    return _of_columns(
-        title, [(header, kind, list(map(entry, items))) for header, kind, entry in columns], always, note
-    )
+def _of_rows(title: str, fields: list[tuple[str, Kind]], entries: list[Entry], always: int, note: str = "") -> Table:
+    """`entries` are those of the first row, then those of the second, and so on."""
+    return _of_columns(title, [(*field, entries[n :: len(fields)]) for n, field in enumerate(fields)], always, note)
+
+
+def _table(title: str, columns: Sequence[_Column], items: Sequence[Any]) -> Table:
+    return _of_columns(title, [(header, kind, list(map(entry, items))) for header, kind, entry in columns], 1)
 
 
 def _title(key: str) -> str:
     return INPUTS[key].title
 
 
-def headline(result: SifResult) -> tuple[float | None, float | None, float | None]:
-    """A SIF's PFDavg, PFH and RRF, each with its limit."""
-    rrf = judged(result.rrf, result.target and result.target.rrf)
-    return judged(result.pfdavg, result.limit), judged(result.pfh, result.limit), rrf
-
-
 def _mttfs_years(result: SifResult) -> float | None:
     rate, most = result.spurious_trip_rate, result.sif.max_spurious_rate
     return judged(1 / rate / HOURS_A_YEAR, most and 1 / most / HOURS_A_YEAR) if rate else None
-
-
-def flags(findings: Sequence[Finding]) -> str | None:
-    """The errors, failures and warnings, in plain words."""
-    return _titles(*[finding.code for finding in findings if finding.severity != "info"])
-
-
-@lru_cache(maxsize=1024)
-def _titles(*codes: str) -> str | None:
-    return "; ".join(dict.fromkeys(KINDS[code].title for code in codes)) or None
 
 
 def about(result: StudyResult) -> list[tuple[str, str]]:
@@ -75,86 +69,88 @@ def about(result: StudyResult) -> list[tuple[str, str]]:
     return [(name, value) for name, value in facts if value]
 
 
-def summary_table(result: StudyResult) -> Table:
+def summary_table(result: StudyResult, lines: Sequence[SifLine]) -> Table:
     """One row for each SIF."""
-
-    def share(subsystem: str) -> _Column:
-        return f"Share: {subsystem}", "percent", lambda r: shares[id(r)].get(subsystem)
-
-    shares = {id(sif): sif.shares for sif in result.sifs}
-    present = set().union(*shares.values())
-    columns: list[_Column] = [
-        _TAG,
-        ("Status", "status", lambda r: r.verdict),
-        (_title("target_sil"), "integer", lambda r: r.target and r.target.sil),
-        ("Achieved SIL", "integer", lambda r: r.achieved_sil),
-        _PFDAVG,
-        _PFH,
-        ("Second opinion (Markov)", "scientific", lambda r: judged(r.second_opinion, r.limit)),
-        ("RRF", "number", lambda r: judged(r.rrf, r.target and r.target.rrf)),
-        (_title("required_rrf"), "number", lambda r: r.target and judged(r.target.rrf, r.rrf)),
-        ("Margin (×)", "number", lambda r: judged(r.margin, result.study.settings.thin_margin)),
-        ("Flags", "prose", lambda r: flags([*r.findings, *r.reservations])),
-        ("Limited by", "text", lambda r: r.limited_by or None),
-        ("SIL by probability", "integer", lambda r: r.sil_probability),
-        ("SIL by architecture", "integer", lambda r: r.sil_architecture),
-        ("SIL by capability", "integer", lambda r: r.sil_capability),
-        *(share(subsystem) for subsystem in SUBSYSTEMS if subsystem in present),
-        ("STR (1/h)", "scientific", lambda r: judged(r.spurious_trip_rate, r.sif.max_spurious_rate)),
-        ("MTTFS (years)", "number", _mttfs_years),
-        (_title("method"), "text", lambda r: r.method or None),
-        ("Target from", "text", lambda r: r.target.origin if r.target and assessed else None),
-        (_title("description"), "prose", lambda r: r.sif.description or None),
+    sifs, thin = result.sifs, result.study.settings.thin_margin
+    shares = [r.shares for r in sifs]
+    present = [subsystem for subsystem in SUBSYSTEMS if any(subsystem in own for own in shares)]
+    origins = [r.target and r.target.origin for r in sifs]
+    required = [r.target and r.target.rrf and judged(r.target.rrf, r.rrf) for r in sifs]
+    columns: list[_Filled] = [
+        ("SIF", "text", column(lines, "tag")),
+        ("Status", "status", column(lines, "verdict")),
+        (_title("target_sil"), "integer", column(lines, "target_sil")),
+        ("Achieved SIL", "integer", column(lines, "achieved_sil")),
+        ("PFDavg", "scientific", column(lines, "pfdavg")),
+        ("PFH (1/h)", "scientific", column(lines, "pfh")),
+        ("Second opinion (Markov)", "scientific", [judged(r.second_opinion, r.limit) for r in sifs]),
+        ("RRF", "number", column(lines, "rrf")),
+        (_title("required_rrf"), "number", required),
+        ("Margin (×)", "number", [judged(line.margin, thin) for line in lines]),
+        ("Flags", "prose", column(lines, "flags")),
+        ("Limited by", "text", column(lines, "limited_by")),
+        ("SIL by probability", "integer", column(sifs, "sil_probability")),
+        ("SIL by architecture", "integer", column(sifs, "sil_architecture")),
+        ("SIL by capability", "integer", column(sifs, "sil_capability")),
+        *((f"Share: {subsystem}", "percent", [own.get(subsystem) for own in shares]) for subsystem in present),
+        ("STR (1/h)", "scientific", [judged(r.spurious_trip_rate, r.sif.max_spurious_rate) for r in sifs]),
+        ("MTTFS (years)", "number", list(map(_mttfs_years, sifs))),
+        (_title("method"), "text", [r.method or None for r in sifs]),
+        ("Target from", "text", origins if set(origins) - {"typed", None} else ()),
+        (_title("description"), "prose", [r.sif.description or None for r in sifs]),
     ]
-    assessed = any(sif.target and sif.target.origin != "typed" for sif in result.sifs)
-    return _table("Summary", columns, result.sifs, 4)
+    return _of_columns("Summary", columns, 4)
+
+
+def _group_rows(result: StudyResult) -> Iterator[tuple[Any, ...]]:
+    """A row at a time, as it takes longer to reach a group than to read all of it."""
+    for sif in result.sifs:
+        tag, low = sif.sif.tag, sif.sif.mode == "low"
+        for own in sif.groups:
+            figures: tuple[Entry, ...] = (
+                *((own.value, None) if low else (None, own.value)),
+                *_GROUP_FIGURES(own),
+            )
+            for group in own.group.walk():
+                x = group.structure
+                beta = x.beta if group.beta_given else None
+                used: tuple[Entry, ...] = (None, None, beta, None, None)
+                if isinstance(x, Like):
+                    ptc = judged(x.ptc, 1) if x.ptc < 1 else None
+                    used = (x.lambda_du * 1e9, x.lambda_dd * 1e9, beta, x.test_interval, ptc)
+                yield (
+                    tag,
+                    group.subsystem,
+                    group.name,
+                    _voting(group.voting),
+                    group.typed.get("part_of"),
+                    *figures,
+                    *used,
+                )
+                figures = (None,) * len(figures)
 
 
 def groups_table(result: StudyResult) -> Table:
     """One row for each group, with the inputs as they were used. The members of a vote follow it, without figures."""
-
-    sifs: list[Sif] = []
-    groups: list[Group] = []
-    figures: list[GroupResult | None] = []
-    for sif in result.sifs:
-        for own in sif.groups:
-            for group in own.group.walk():
-                sifs.append(sif.sif)
-                groups.append(group)
-                figures.append(own if group is own.group else None)
-    likes = [group.structure if isinstance(group.structure, Like) else None for group in groups]
-
-    def used(key: str, unit: str, factor: float = 1.0) -> _Filled:
-        return f"{_title(key)} ({unit})", "number", [getattr(x, key) * factor if x else None for x in likes]
-
-    def figure(name: str) -> list[Entry]:
-        entry = attrgetter(name)
-        return [entry(x) if x else None for x in figures]
-
-    def values(low: bool) -> list[Entry]:
-        return [x.value if x and (sif.mode == "low") == low else None for sif, x in zip(sifs, figures, strict=True)]
-
-    columns: list[_Filled] = [
-        ("SIF", "text", [sif.tag for sif in sifs]),
-        (_title("subsystem"), "text", [group.subsystem for group in groups]),
-        (_title("group"), "text", [group.name for group in groups]),
-        (_title("voting"), "text", list(map(cache(str), [group.voting for group in groups]))),
-        (_title("part_of"), "text", [group.typed.get("part_of") for group in groups]),
-        ("PFDavg", "scientific", values(low=True)),
-        ("PFH (1/h)", "scientific", values(low=False)),
-        ("Second opinion (Markov)", "scientific", figure("second_opinion")),
-        ("Share", "percent", figure("share")),
-        ("STR (1/h)", "scientific", figure("spurious_trip_rate")),
-        ("HFT", "integer", figure("hft")),
-        ("SFF", "percent", figure("sff")),
-        ("SIL by architecture", "integer", figure("sil_architecture")),
-        ("SIL by capability", "integer", figure("sil_capability")),
-        *(used(key, "FIT", 1e9) for key in CHANNEL_RATES[:2]),  # the dangerous ones
-        (_title("beta"), "percent", [group.structure.beta if group.beta_given else None for group in groups]),
-        used("test_interval", "h"),
-        (_title("ptc"), "percent", [judged(x.ptc, 1) if x and x.ptc < 1 else None for x in likes]),
+    fields: list[tuple[str, Kind]] = [
+        ("SIF", "text"),
+        *((_title(key), "text") for key in ("subsystem", "group", "voting", "part_of")),
+        ("PFDavg", "scientific"),
+        ("PFH (1/h)", "scientific"),
+        ("Second opinion (Markov)", "scientific"),
+        ("Share", "percent"),
+        ("STR (1/h)", "scientific"),
+        ("HFT", "integer"),
+        ("SFF", "percent"),
+        ("SIL by architecture", "integer"),
+        ("SIL by capability", "integer"),
+        (f"{_title('lambda_du')} (FIT)", "number"),
+        (f"{_title('lambda_dd')} (FIT)", "number"),
+        (_title("beta"), "percent"),
+        (f"{_title('test_interval')} (h)", "number"),
+        (_title("ptc"), "percent"),
     ]
-    return _of_columns("Results", columns, 4)
+    return _of_rows("Results", fields, list(chain.from_iterable(_group_rows(result))), 4)
 
 
 def _some_cells(findings: Sequence[Finding]) -> str:
@@ -193,37 +189,37 @@ def findings_table(result: StudyResult) -> Table:
     return Table("Findings", fields, list(map(row, alike.values())))
 
 
-def advice_table(result: StudyResult) -> Table:
+def advice_table(result: StudyResult, lines: Sequence[SifLine]) -> Table:
     """One row for each SIF, and a further row for each further remedy."""
-    items = [
-        (sif, sif.advice, number, remedy)
-        for sif in result.sifs
-        if sif.advice
-        for number, remedy in enumerate(sif.advice.remedies or [None], 1)
-    ]
 
-    def first(entry: Callable[[Any], Entry]) -> Callable[[Any], Entry]:
-        return lambda x: entry(x[1]) if x[2] == 1 else None
-
-    def added_trips(sif: SifResult, remedy: Remedy) -> float:
+    def change(sif: SifResult, number: int, remedy: Remedy) -> tuple[Entry, ...]:
         before, after = sif.spurious_trip_rate or 0.0, remedy.spurious_trip_rate
-        return 0.0 if isclose(before, after, rel_tol=1e-6) else (after - before) * HOURS_A_YEAR
+        trips = 0.0 if isclose(before, after, rel_tol=1e-6) else (after - before) * HOURS_A_YEAR
+        return number, remedy.in_full, remedy.cell or None, judged(remedy.value, sif.limit), remedy.achieved_sil, trips
 
-    columns: list[_Column] = [
-        ("SIF", "text", lambda x: x[0].sif.tag),
-        ("Status", "status", lambda x: x[0].verdict),
-        ("Dominant group", "text", first(lambda advice: advice.dominant_group)),
-        ("Dominant term", "text", first(lambda advice: advice.dominant_term)),
-        ("Longest test interval (h)", "number", first(lambda advice: advice.max_test_interval)),
-        ("Rank", "integer", lambda x: x[3] and x[2]),
-        ("Change that passes", "prose", lambda x: x[3] and x[3].in_full),
-        ("Cell", "link", lambda x: (x[3] and x[3].cell) or None),
-        ("PFDavg or PFH then", "scientific", lambda x: x[3] and judged(x[3].value, x[0].limit)),
-        ("SIL then", "integer", lambda x: x[3] and x[3].achieved_sil),
-        ("Added spurious trips (1/y)", "number", lambda x: x[3] and added_trips(x[0], x[3])),
-        ("Note", "prose", first(lambda advice: advice.note or None)),
+    entries: list[Entry] = []
+    for sif, line in zip(result.sifs, lines, strict=True):
+        if advice := sif.advice:
+            entries += (line.tag, line.verdict, advice.dominant_group, advice.dominant_term, advice.max_test_interval)
+            entries += change(sif, 1, advice.remedies[0]) if advice.remedies else (None,) * 6
+            entries.append(advice.note or None)
+            for number, remedy in enumerate(advice.remedies[1:], 2):
+                entries += (line.tag, line.verdict, None, None, None, *change(sif, number, remedy), None)
+    fields: list[tuple[str, Kind]] = [
+        ("SIF", "text"),
+        ("Status", "status"),
+        ("Dominant group", "text"),
+        ("Dominant term", "text"),
+        ("Longest test interval (h)", "number"),
+        ("Rank", "integer"),
+        ("Change that passes", "prose"),
+        ("Cell", "link"),
+        ("PFDavg or PFH then", "scientific"),
+        ("SIL then", "integer"),
+        ("Added spurious trips (1/y)", "number"),
+        ("Note", "prose"),
     ]
-    return _table("Advice", columns, items, 2, "The longest test interval is one interval for all the SIF's groups.")
+    return _of_rows("Advice", fields, entries, 2, "The longest test interval is one interval for all the SIF's groups.")
 
 
 def detail_tables(result: StudyResult) -> list[Table]:
@@ -247,9 +243,9 @@ def detail_tables(result: StudyResult) -> list[Table]:
     ]
     measures = [_TAG, _PFDAVG, *map(pds, ("P_TIF", "CSU", "DTU", "CSU_TOT"))]
     tables = [
-        _table("PFD over time", curve, [r for r in result.sifs if r.band_shares], 1),
-        _table("PDS measures", measures, [r for r in result.sifs if r.pds], 1),
-        _table("Uncertainty", spread, [r for r in result.sifs if r.uncertainty], 1),
+        _table("PFD over time", curve, [r for r in result.sifs if r.band_shares]),
+        _table("PDS measures", measures, [r for r in result.sifs if r.pds]),
+        _table("Uncertainty", spread, [r for r in result.sifs if r.uncertainty]),
     ]
     return [table for table in tables if table.rows]
 

@@ -25,6 +25,10 @@ class Field:
     kind: Kind = "text"
 
 
+def is_filled(column: Sequence[Entry]) -> bool:
+    return any(column) or column.count(None) < len(column)
+
+
 class ByColumn(Sequence[Sequence[Entry]]):
     """Rows that are held as columns, which is how a large table is both made and written."""
 

@@ -2,38 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache, partial
 from math import floor, inf
-from operator import attrgetter
+from operator import attrgetter, mul
 from typing import Any, NamedTuple
 
 from silxl.quantities.numbers import judged, percent
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study.findings import KINDS, has
-from silxl.study.model import FINAL_ELEMENT, SENSOR
-from silxl.study.output.tables import ByColumn, Entry, Field, Kind, Table
+from silxl.study.model import FINAL_ELEMENT, LOGIC, SENSOR
+from silxl.study.output.tables import ByColumn, Entry, Field, Kind, Table, is_filled
 from silxl.study.results import SifResult, StudyResult
 from silxl.study.service.experience import UNLIKELY
 from silxl.study.service.proof_tests import SOON
-from silxl.study.service.results import Outage
-from silxl.study.verdict.response import LIMIT_KEYS, OVER_HALF, SECONDS, TOO_SLOW, UNPROVEN, Response, response_of
+from silxl.study.verdict.response import LIMIT_KEYS, OVER_HALF, SECONDS, TOO_SLOW, UNPROVEN, response_of
+
+_STATES = {TOO_SLOW.code: "too slow", UNPROVEN.code: "not shown", OVER_HALF.code: "over half"}  # the gravest first
 
 
 class _Column(NamedTuple):
-    key: str  # in the JSON, where times are hours and rates are per hour; empty: it is in the table only
+    key: str  # in the JSON, where times are hours and rates are per hour
     header: str
     kind: Kind
     value: Callable[[Any], Any]
-    shown: Callable[[Any, Any], Entry] | None = None  # the table's entry for a value and its item, if not the value
+    shown: Callable[[Any], Entry] | None = None  # the table's entry for a value, if not the value
+    limits: Callable[[Any], Iterable[float | None]] | None = None  # of an item, that its entry is judged against
 
     def entries(self, items: Sequence[Any]) -> list[Entry]:
         values = list(map(self.value, items))
-        if any(issubclass(kind, date) for kind in set(map(type, values))):
-            values = list(map(cache(_plain), values))
         if shown := self.shown:
-            return [None if value is None else shown(value, item) for value, item in zip(values, items, strict=True)]
+            values = [None if value is None else shown(value) for value in values]
+        if limits := self.limits:
+            values = [judged(value, *limits(item)) for value, item in zip(values, items, strict=True)]
         return values
 
 
@@ -49,98 +51,103 @@ def _plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value
 
 
-def _yes_no(value: bool, _: Any) -> str:
-    return "yes" if value else "no"
+_day = lru_cache(maxsize=8192)(_plain)
+_voting = cache(str)
+_yes_no = {True: "yes", False: "no"}.__getitem__
 
 
-def _times(factor: float) -> Callable[[float, Any], float]:
-    return lambda value, _: value * factor
+def _times(factor: float) -> Callable[[float], float]:
+    return partial(mul, factor)
 
 
-def _field(key: str, header: str, kind: Kind = "text", *shown: Callable[[Any, Any], Entry]) -> _Column:
-    return _Column(key, header, kind, attrgetter(key), *shown)
+def _field(
+    key: str, header: str, kind: Kind = "text", shown: Callable[[Any], Entry] | None = None, at: str = ""
+) -> _Column:
+    """An item's attribute: the one named `key`, or else the one `at` a dotted path."""
+    return _Column(key, header, kind, attrgetter(at or key), shown)
 
 
-def _figure(key: str, header: str, value: Callable[[Any], float | None]) -> _Column:
-    return _Column(key, header, "scientific", value, lambda figure, item: judged(figure, item.result.limit))
+def _figure(key: str, header: str, at: str = "") -> _Column:
+    return _Column(key, header, "scientific", attrgetter(at or key), limits=lambda item: [item.result.limit])
 
 
 class _Timed(NamedTuple):
     result: SifResult
-    response: Response
+    state: str
+    total: float
     limit: float | None  # the process safety time
     required: float | None
-
-    def of(self, *subsystems: str, others: bool = False) -> float:
-        return sum(time for group, time in self.response.parts if (group.subsystem in subsystems) != others)
-
-    @property
-    def state(self) -> str:
-        codes = {finding.code for finding in self.result.findings}
-        states = {TOO_SLOW: "too slow", UNPROVEN: "not shown", OVER_HALF: "over half"}
-        met = "met" if self.limit or self.required else "no limit"
-        return next((words for kind, words in states.items() if kind.code in codes), met)
+    sensor: float
+    logic: float  # with any other groups
+    final_element: float
+    missing: str | None
 
 
-def _timed(results: Sequence[SifResult]) -> list[_Timed]:
-    timed = [
-        _Timed(
-            r, response_of(r.sif.groups), *(r.sif.given[key][0] if key in r.sif.given else None for key in LIMIT_KEYS)
-        )
-        for r in results
-        if r.figures
-    ]
-    return [each for each in timed if each.limit or each.required or each.response.total]
+def _timed(results: Sequence[SifResult]) -> Iterator[_Timed]:
+    for result in results:
+        if not result.figures:
+            continue
+        response, given = response_of(result.sif.groups), result.sif.given
+        limit, required = [given[key][0] if key in given else None for key in LIMIT_KEYS]
+        if limit or required or response.total:
+            times: dict[str, float] = {SENSOR: 0, LOGIC: 0, FINAL_ELEMENT: 0}
+            for group, time in response.parts:
+                times[group.subsystem if group.subsystem in times else LOGIC] += time
+            codes = [finding.code for finding in result.findings]
+            states = [words for code, words in _STATES.items() if code in codes]
+            state = states[0] if states else "met" if limit or required else "no limit"
+            missing = ", ".join([row.name for row in response.missing]) or None
+            yield _Timed._make((result, state, response.total, limit, required, *times.values(), missing))
 
 
-def _total(time: float, timed: _Timed) -> Entry:
-    edges = (timed.limit, timed.limit and timed.limit / 2, timed.required)
-    return judged(time * SECONDS, *(edge * SECONDS for edge in edges if edge))
+def _time_limits(timed: _Timed) -> list[float]:
+    return [edge * SECONDS for edge in (timed.limit, timed.limit and timed.limit / 2, timed.required) if edge]
 
 
-def _whole_hours(hours: float, _: Any) -> Entry:
+def _whole_hours(hours: float) -> Entry:
     """Rounded down."""
     return "no limit" if hours == inf else floor(hours * 10) / 10 if hours < 100 else floor(hours)
 
 
-def _of_outage(outage: Callable[[Any], Outage]) -> list[_Column]:
+def _of_outage(at: str) -> list[_Column]:
     return [
-        _Column("runs_as", "Runs as", "text", lambda x: outage(x).runs_as),
-        _Column("value", "PFDavg or PFH meanwhile", "scientific", lambda x: outage(x).value),
-        _Column("limit", "Limit", "scientific", lambda x: outage(x).result.limit),
-        _Column("allowed", "May last (h)", "number", lambda x: outage(x).hours, _whole_hours),
-        _Column("period", "In each (months)", "number", lambda x: outage(x).period, _times(12 / HOURS_A_YEAR)),
-        _Column("architecture_holds", "Architecture holds", "text", lambda x: outage(x).architecture_holds, _yes_no),
+        _field("runs_as", "Runs as", at=f"{at}runs_as"),
+        _field("value", "PFDavg or PFH meanwhile", "scientific", at=f"{at}value"),
+        _field("limit", "Limit", "scientific", at=f"{at}result.limit"),
+        _field("allowed", "May last (h)", "number", _whole_hours, f"{at}hours"),
+        _field("period", "In each (months)", "number", _times(12 / HOURS_A_YEAR), f"{at}period"),
+        _field("architecture_holds", "Architecture holds", "text", _yes_no, f"{at}architecture_holds"),
     ]
 
 
-_SIF = _Column("tag", "SIF", "text", lambda x: x.result.sif.tag)
-_DESIGN = _figure("design", "PFDavg or PFH by design", lambda x: x.result.value)
-_LIMIT = _Column("limit", "Limit", "scientific", lambda x: x.result.limit)
-_CHANCE = _field("chance", "Chance of so many", "percent", lambda chance, _: judged(chance, UNLIKELY))
+_SIF = _field("tag", "SIF", at="result.sif.tag")
+_GROUP = _field("group", "Group", at="group.name")
+_DESIGN = _figure("design", "PFDavg or PFH by design", "result.value")
+_LIMIT = _field("limit", "Limit", "scientific", at="result.limit")
+_LAST_DAY = _field("last_day", "Last day within target", shown=_day)
+_CHANCE = _field("chance", "Chance of so many", "percent", lambda chance: judged(chance, UNLIKELY))
 _FLAG = _Column(
     "unlikely", "More than assumed", "text", lambda x: x.chance is not None and x.chance < UNLIKELY, _yes_no
 )
+_SECONDS = _times(SECONDS)
 _RESPONSE = (
     _SIF,
     _field("state", "State"),
-    _Column("response_time", "Response time (s)", "number", lambda x: x.response.total, _total),
-    _Column("process_safety_time", "Process safety time (s)", "number", lambda x: x.limit, _times(SECONDS)),
-    _Column("required_response_time", "Required (s)", "number", lambda x: x.required, _times(SECONDS)),
-    _Column("sensor", "Slowest sensor (s)", "number", lambda x: x.of(SENSOR), _times(SECONDS)),
-    _Column(
-        "logic", "Logic and other (s)", "number", lambda x: x.of(SENSOR, FINAL_ELEMENT, others=True), _times(SECONDS)
-    ),
-    _Column("final_element", "Slowest final element (s)", "number", lambda x: x.of(FINAL_ELEMENT), _times(SECONDS)),
-    _Column("missing", "No time for", "prose", lambda x: ", ".join(row.name for row in x.response.missing) or None),
+    _Column("response_time", "Response time (s)", "number", attrgetter("total"), _SECONDS, _time_limits),
+    _field("process_safety_time", "Process safety time (s)", "number", _SECONDS, "limit"),
+    _field("required_response_time", "Required (s)", "number", _SECONDS, "required"),
+    _field("sensor", "Slowest sensor (s)", "number", _SECONDS),
+    _field("logic", "Logic and other (s)", "number", _SECONDS),
+    _field("final_element", "Slowest final element (s)", "number", _SECONDS),
+    _field("missing", "No time for", "prose"),
 )
 _TESTS = (
-    _Column("tag", "SIF", "text", lambda x: x.sif.tag),
-    _Column("group", "Group", "text", lambda x: x.group.name),
+    _field("tag", "SIF", at="sif.tag"),
+    _GROUP,
     _field("state", "State"),
-    _field("last", "Last tested"),
+    _field("last", "Last tested", shown=_day),
     _field("interval", "Interval (months)", "number", _times(12 / HOURS_A_YEAR)),
-    _field("due", "Due"),
+    _field("due", "Due", shown=_day),
     _field("days_left", "Days left", "integer"),
     _field("cell", "Cell", "link"),
 )
@@ -150,26 +157,26 @@ _LATE = (
     _Column("days_overdue", "Days overdue", "integer", lambda x: -min(test.days_left for test in x.tests)),
     _field("pfd_now", "PFD now", "scientific"),
     _DESIGN,
-    _figure("stretched", "Over the stretched cycle", lambda x: x.stretched),
+    _figure("stretched", "Over the stretched cycle"),
     _LIMIT,
     _field("meets_now", "Meets its target", "text", _yes_no),
-    _field("last_day", "Last day within target"),
+    _LAST_DAY,
     _Column("note", "Note", "prose", lambda x: x.note or None),
 )
 _OUTAGES = (
     _SIF,
-    _Column("group", "Group", "text", lambda x: x.group.name),
-    _Column("voting", "Voting", "text", lambda x: str(x.group.voting)),
-    *_of_outage(lambda x: x),
+    _GROUP,
+    _Column("voting", "Voting", "text", lambda x: _voting(x.group.voting)),
+    *_of_outage(""),
 )
 _BYPASSES = (
-    _Column("tag", "SIF", "text", lambda x: x.outage.result.sif.tag),
+    _field("tag", "SIF", at="outage.result.sif.tag"),
     _Column("group", "Group", "text", lambda x: x.outage.group.name if x.outage.group else "several"),
-    _field("since", "Open since"),
+    _field("since", "Open since", shown=_day),
     _field("exceeded", "Too long", "text", _yes_no),
-    _field("last_day", "Last day within target"),
+    _LAST_DAY,
     _field("used", "Used (h)", "number"),
-    *_of_outage(lambda x: x.outage),
+    *_of_outage("outage."),
     _Column("cell", "Cell", "link", lambda x: x.events[0].place.cell("date")),
 )
 _DEVICES = (
@@ -202,18 +209,16 @@ _UPDATED = (
     _Column("design_status", "Status by design", "status", lambda x: x.result.status),
     _Column("status", "Status on updated rates", "status", lambda x: x.status or None),
     _DESIGN,
-    _figure("value", "On updated rates", lambda x: x.value),
+    _figure("value", "On updated rates"),
     _LIMIT,
-    _Column(
-        "missed", "Would miss", "prose", lambda x: x.missed, lambda x, _: ", ".join(KINDS[c].title for c in x) or None
-    ),
+    _field("missed", "Would miss", "prose", lambda codes: ", ".join(KINDS[code].title for code in codes) or None),
     _Column("note", "Note", "prose", lambda x: None if x.status else "It cannot be calculated on updated rates."),
 )
 
 
 def _response_times(result: StudyResult) -> _Listing:
     keys = {key for layout in result.study.layouts for key in layout.columns.keys() - layout.empty}
-    timed = _timed(result.sifs) if keys & {"response_time", "trip_delay", *LIMIT_KEYS} else []
+    timed = list(_timed(result.sifs)) if keys & {"response_time", "trip_delay", *LIMIT_KEYS} else []
     note = (
         "Slowest sensor + logic + slowest final element, with their delays. It must be below the process safety time."
     )
@@ -246,7 +251,7 @@ def service_tables(result: StudyResult) -> list[Table]:
     tables = []
     for _, title, columns, items, note in (_response_times(result), *_in_service(result)):
         cells = {Field(column.header, column.kind): column.entries(items) for column in columns}
-        if kept := {field: entries for field, entries in cells.items() if any(x is not None for x in entries)}:
+        if kept := {field: entries for field, entries in cells.items() if is_filled(entries)}:
             tables.append(Table(title, list(kept), ByColumn(list(kept.values())), note))
     return tables
 

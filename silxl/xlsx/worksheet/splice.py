@@ -3,55 +3,62 @@
 import re
 from collections.abc import Collection, Mapping
 from copy import deepcopy
-from functools import cache, partial
+from functools import lru_cache
+from itertools import chain
 
 from silxl.xlsx import markup
 from silxl.xlsx.grid import Area, column_letters
 from silxl.xlsx.markup import Element
 from silxl.xlsx.references import area_text, column_number, parse_area
-from silxl.xlsx.worksheet.sheet_xml import CELL, ORDER, ROW, SheetXml, split_row
+from silxl.xlsx.worksheet.sheet_xml import ORDER, ROW, SheetXml
 
 _SPANS = re.compile(rb' spans="[^"]*"')
+_LETTERS = re.compile(rb'<c r="([A-Z]+)')
 
 
 def row_cells(content: bytes) -> dict[int, bytes]:
     """The cells of a row by column, each without its leading `<c r="`."""
-    return {
-        column_number(cell[: cell.index(b'"')].rstrip(b"0123456789").decode()): cell
-        for cell in content.split(b'<c r="')[1:]
-    }
+    return {_column(cell[:3]): cell for cell in content.split(b'<c r="')[1:]}
+
+
+@lru_cache(maxsize=4096)
+def _column(address: bytes) -> int:
+    """From the first three letters or digits of a cell's address."""
+    return column_number(address.rstrip(b'0123456789"').decode())
+
+
+@lru_cache(maxsize=256)
+def _opened(attributes: bytes) -> bytes:
+    """Those of a row that is to hold other cells."""
+    return _SPANS.sub(b"", attributes).rstrip(b" /")
 
 
 def _merge(digits: bytes, old: bytes, new: bytes, removed: Collection[int]) -> bytes:
     if not removed:
-        last, first = CELL.match(old, max(0, old.rfind(b'<c r="'))), CELL.match(new)
-        if not last or not first or (len(last[1]), last[1]) < (len(first[1]), first[1]):
+        last = old.rfind(b'<c r="') + 6
+        if not old or not new or _column(old[last : last + 3]) < _column(new[6:9]):
             return old + new
     else:  # most often the cells to remove are the row's last
         cut = old.rfind(b'<c r="%b%b"' % (column_letters(min(removed)).encode(), digits))
-        if cut >= 0 and all(column_number(letters.decode()) in removed for letters, _ in CELL.findall(old, cut)):
+        if cut >= 0 and all(map(removed.__contains__, map(_column, _LETTERS.findall(old, cut)))):
             return _merge(digits, old[:cut], new, ())
     cells = {column: cell for column, cell in row_cells(old).items() if column not in removed} | row_cells(new)
-    return b"".join([b'<c r="' + cells[column] for column in sorted(cells)])
+    return b'<c r="'.join([b"", *map(cells.__getitem__, sorted(cells))])
 
 
 def splice(sheet: SheetXml, added: Mapping[int, str], removed: Mapping[int, Collection[int]]) -> list[bytes]:
     """The sheet's rows without the `removed` columns of each, and with the `added` cells, in rising columns."""
-
-    def changed(number: int, row: bytes) -> bytes:
-        digits, attributes, content = split_row(row)
-        content = _merge(digits, content, added.get(number, "").encode(), removed.get(number, ()))
-        return b"".join((digits, b'"', without_spans(attributes), b">", content, b"</row>"))
-
-    without_spans = cache(partial(_SPANS.sub, b""))
     rows = {}
-    for block in sheet.rows():
-        for row in block:
-            number = int(row[: row.index(b'"')])
-            rows[number] = changed(number, row) if number in added or number in removed else row
-    rows |= {number: changed(number, b'%d"/>' % number) for number in added.keys() - rows.keys()}
+    for row in chain.from_iterable(sheet.rows()):
+        start, _, content = row.partition(b">")
+        digits, _, attributes = start.partition(b'"')
+        if (number := int(digits)) in added or number in removed:
+            content = _merge(digits, content[:-6], added.get(number, "").encode(), removed.get(number, ()))
+            row = b'%b"%b>%b</row>' % (digits, _opened(attributes), content)
+        rows[number] = row
+    rows |= {number: f'{number}">{added[number]}</row>'.encode() for number in added.keys() - rows.keys()}
     numbers = sorted(rows)
-    return [ROW + ROW.join(map(rows.pop, numbers[start : start + 4096])) for start in range(0, len(numbers), 4096)]
+    return [ROW.join([b"", *map(rows.pop, numbers[start : start + 512])]) for start in range(0, len(numbers), 512)]
 
 
 def widen_dimension(root: Element, area: Area) -> None:
