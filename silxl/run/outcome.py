@@ -7,7 +7,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from silxl.columns import column
 from silxl.errors import SilxlError
 from silxl.quantities.numbers import counted, listed
 from silxl.register.tables.headers import HeaderMap
@@ -57,7 +56,7 @@ class Outcome:
 
     @property
     def counts(self) -> Counter[str]:
-        return Counter(column(self.lines, "verdict"))
+        return Counter([line.verdict for line in self.lines])
 
     @property
     def has_errors(self) -> bool:

@@ -9,7 +9,6 @@ from typing import Any
 
 from silxl.calc.architecture import ROUTE_NAMES
 from silxl.calc.groups import Like
-from silxl.columns import column
 from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import judged
 from silxl.quantities.units import HOURS_A_YEAR
@@ -77,21 +76,21 @@ def summary_table(result: StudyResult, lines: Sequence[SifLine]) -> Table:
     origins = [r.target and r.target.origin for r in sifs]
     required = [r.target and r.target.rrf and judged(r.target.rrf, r.rrf) for r in sifs]
     columns: list[_Filled] = [
-        ("SIF", "text", column(lines, "tag")),
-        ("Status", "status", column(lines, "verdict")),
-        (_title("target_sil"), "integer", column(lines, "target_sil")),
-        ("Achieved SIL", "integer", column(lines, "achieved_sil")),
-        ("PFDavg", "scientific", column(lines, "pfdavg")),
-        ("PFH (1/h)", "scientific", column(lines, "pfh")),
+        ("SIF", "text", [line.tag for line in lines]),
+        ("Status", "status", [line.verdict for line in lines]),
+        (_title("target_sil"), "integer", [line.target_sil for line in lines]),
+        ("Achieved SIL", "integer", [line.achieved_sil for line in lines]),
+        ("PFDavg", "scientific", [line.pfdavg for line in lines]),
+        ("PFH (1/h)", "scientific", [line.pfh for line in lines]),
         ("Second opinion (Markov)", "scientific", [judged(r.second_opinion, r.limit) for r in sifs]),
-        ("RRF", "number", column(lines, "rrf")),
+        ("RRF", "number", [line.rrf for line in lines]),
         (_title("required_rrf"), "number", required),
         ("Margin (×)", "number", [judged(line.margin, thin) for line in lines]),
-        ("Flags", "prose", column(lines, "flags")),
-        ("Limited by", "text", column(lines, "limited_by")),
-        ("SIL by probability", "integer", column(sifs, "sil_probability")),
-        ("SIL by architecture", "integer", column(sifs, "sil_architecture")),
-        ("SIL by capability", "integer", column(sifs, "sil_capability")),
+        ("Flags", "prose", [line.flags for line in lines]),
+        ("Limited by", "text", [line.limited_by for line in lines]),
+        ("SIL by probability", "integer", [r.sil_probability for r in sifs]),
+        ("SIL by architecture", "integer", [r.sil_architecture for r in sifs]),
+        ("SIL by capability", "integer", [r.sil_capability for r in sifs]),
         *((f"Share: {subsystem}", "percent", [own.get(subsystem) for own in shares]) for subsystem in present),
         ("STR (1/h)", "scientific", [judged(r.spurious_trip_rate, r.sif.max_spurious_rate) for r in sifs]),
         ("MTTFS (years)", "number", list(map(_mttfs_years, sifs))),
