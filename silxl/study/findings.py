@@ -43,7 +43,7 @@ class Kind:
     reservation: bool  # the SIF may be worse than shown, so a PASS is one with reservations
 
     def at(self, cell: str, message: str, remedy: str = "") -> Finding:
-        return Finding(self.code, self.severity, cell, message, remedy or self.remedy)
+        return tuple.__new__(Finding, (self.code, self.severity, cell, message, remedy or self.remedy))
 
 
 KINDS: dict[str, Kind] = {}

@@ -10,7 +10,8 @@ findings, use `resolve.retyped` and `decide.decide`.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from silxl.quantities.inputs import DEVICE_KEYS, belonging_to
 from silxl.study import findings as f
@@ -24,7 +25,13 @@ _REQUIREMENTS = frozenset(belonging_to("sif"))
 _REACH_OTHER_ROWS = frozenset(("mission_time", "part_of", "group", "subsystem", *DEVICE_KEYS))
 
 Case = tuple[SifResult, Changes]  # a verified SIF, and the new values of cells by row and input
-_Groups = Sequence[Group | GroupFigures]  # a group that no change reaches keeps its figures
+
+
+@dataclass(slots=True)
+class _Retyped:
+    sif: Sif
+    groups: list[Any]  # the figures of each; a group that no change reaches keeps them
+    changed: dict[int, Group]  # by position
 
 
 class Outcome(NamedTuple):
@@ -32,7 +39,7 @@ class Outcome(NamedTuple):
     shortfalls: list[Shortfall]  # empty where every requirement on the figures is met
 
     def misses(self, kind: f.Kind) -> bool:
-        return any(shortfall.kind is kind for shortfall in self.shortfalls)
+        return kind in [shortfall.kind for shortfall in self.shortfalls]
 
 
 class WhatIf:
@@ -46,13 +53,15 @@ class WhatIf:
 
     def figures(self, cases: Iterable[Case]) -> list[SifFigures | None]:
         """As `outcomes`, without the judgement."""
-        resolved = [(result.value, self._resolve(result.figures, changes)) for result, changes in cases]
-        changed = [(own[0], group) for _, own in resolved if own for group in own[1] if isinstance(group, Group)]
+        cases = list(cases)
+        resolved = [self._resolve(result.figures, changes) for result, changes in cases]
+        changed = [(own.sif, group) for own in resolved if own for group in own.changed.values()]
         new = iter(self.calculator.figures(changed))
-        return [
-            own and total(own[0], [next(new) if isinstance(x, Group) else x for x in own[1]], tree_pfd=value)
-            for value, own in resolved
-        ]
+        for own in filter(None, resolved):
+            for position in own.changed:
+                own.groups[position] = next(new)
+        pairs = zip(cases, resolved, strict=True)
+        return [own and total(own.sif, own.groups, tree_pfd=result.value) for (result, _), own in pairs]
 
     def groups(self, cases: Iterable[tuple[Sif, Group, Changes]]) -> list[GroupFigures | None]:
         """Single groups of their SIFs, with the changes that `retyped_group` takes. None for an error."""
@@ -60,24 +69,25 @@ class WhatIf:
         new = iter(self.calculator.figures([(sif, group) for sif, group in changed if group]))
         return [next(new) if group else None for _, group in changed]
 
-    def _resolve(self, before: SifFigures | None, changes: Changes) -> tuple[Sif, _Groups] | None:
-        """The SIF and its groups; None if it is in error."""
+    def _resolve(self, before: SifFigures | None, changes: Changes) -> _Retyped | None:
+        """None if the SIF would be in error."""
         if before is None:
             return None
-        sif, keys = before.sif, {key for cells in changes.values() for key in cells}
+        sif, keys = before.sif, set[str]().union(*changes.values())
         if not keys.isdisjoint(_REQUIREMENTS):
             raise ValueError(f"a what-if cannot change the SIF's own {', '.join(sorted(keys & _REQUIREMENTS))}")
-        reached = [_rows_reached(own.group, changes) for own in before.groups]
-        if sum(reached) == len(changes) and keys.isdisjoint(_REACH_OTHER_ROWS):
-            groups: list[Group | GroupFigures] = []
-            for own, rows in zip(before.groups, reached, strict=True):
-                if (new := retyped_group(sif, own.group, changes, self.study) if rows else own) is None:
-                    return None
-                groups.append(new)
-            return sif, groups
+        if keys.isdisjoint(_REACH_OTHER_ROWS):
+            reached, count = {}, 0
+            for position, (group, _, _) in enumerate(before.groups):
+                if rows := sum([x.place in changes for x in group.walk()]) if group.members else group.place in changes:
+                    reached[position], count = group, count + rows
+            if count == len(changes):
+                for position, group in reached.items():
+                    if (new := retyped_group(sif, group, changes, self.study)) is None:
+                        return None
+                    reached[position] = new
+                return _Retyped(sif, list(before.groups), reached)
         sif = retyped(sif, changes, self.study)  # a change to a device or to the whole SIF may reach any group
-        return None if f.has(sif.findings, "error") else (sif, sif.groups)
-
-
-def _rows_reached(group: Group, changes: Changes) -> int:
-    return sum([row.place in changes for row in group.walk()]) if group.members else group.place in changes
+        if f.has(sif.findings, "error"):
+            return None
+        return _Retyped(sif, [None] * len(sif.groups), dict(enumerate(sif.groups)))

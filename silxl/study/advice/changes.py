@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from enum import Flag, auto
 from math import floor, log2
 from typing import Any, NamedTuple
 
@@ -25,21 +24,16 @@ _VOTINGS = ((-1, 0), (1, 0), (0, 1), (1, 1), (1, 2), (0, 2), (1, 3))
 Cells = dict[Place, dict[str, Any]]
 
 
-class Lever(Flag):
-    """What a change acts on. Advice lists one remedy for each set of these."""
+Levers = frozenset[str]  # what a change acts on: advice lists one remedy for each set of these
 
-    NONE = 0
-    INTERVAL = auto()
-    ALL_INTERVALS = auto()
-    PARTIAL_STROKE = auto()
-    COVERAGE = auto()
-    BETA = auto()
-    VOTING = auto()
-    HIGHER_M = auto()
+INTERVAL, ALL_INTERVALS, PARTIAL_STROKE, COVERAGE, BETA, VOTING, HIGHER_M = (
+    frozenset([name])
+    for name in ("interval", "all intervals", "partial stroke", "coverage", "beta", "voting", "higher M")
+)
 
 
 class Change(NamedTuple):
-    lever: Lever
+    lever: Levers
     cells: Cells
     effort: float  # ranks remedies: halving one group's interval is 2, and one more channel 4.5
 
@@ -54,28 +48,30 @@ def shortest_interval(like: Like) -> float:
     return max(like.test_duration, like.pst_interval if like.pst_interval > 0 else 0.0)
 
 
-def shorter_intervals(groups: Sequence[Group], lever: Lever) -> Iterator[Change]:
+def shorter_intervals(groups: Sequence[Group], lever: Levers) -> Iterator[Change]:
     """For one group, or for all of a SIF where that is more than one row."""
     rows = channel_rows(groups)
+    longest = max([like.test_interval for _, like in rows], default=0.0)
     for interval in INTERVALS:
+        if longest <= interval * 1.01:
+            continue
         longer = [(row, like) for row, like in rows if like.test_interval > interval * 1.01]
-        free = [(row, like) for row, like in longer if shortest_interval(like) < interval]
-        if free and (lever is Lever.INTERVAL or len(free) == len(longer) > 1):
-            halvings = log2(max([like.test_interval for _, like in free]) / interval)
-            cells = {row.place: {"test_interval": interval} for row, _ in free}
-            yield Change(lever, cells, (1 if lever is Lever.INTERVAL else 1.5) + halvings)
+        free = {row.place: like.test_interval for row, like in longer if shortest_interval(like) < interval}
+        if free and (lever is INTERVAL or len(free) == len(longer) > 1):
+            cells = {place: {"test_interval": interval} for place in free}
+            yield Change(lever, cells, (1 if lever is INTERVAL else 1.5) + log2(max(free.values()) / interval))
 
 
 def partial_strokes(group: Group) -> Iterator[Change]:
     valves = [(row, like) for row, like in channel_rows([group]) if row.subsystem == FINAL_ELEMENT]
-    for rank, interval in enumerate(PARTIAL_INTERVALS):
+    for rank, interval in enumerate(PARTIAL_INTERVALS if valves else ()):
         cells = {}
         for row, like in valves:
             coverage = like.pst_coverage or min(PARTIAL_COVERAGE, floor(like.ptc * 2 / 3 * 20 + 1e-9) / 20)
             if coverage and (like.pst_interval if like.pst_interval > 0 else like.test_interval) > interval * 1.01:
                 cells[row.place] = {"pst_interval": interval, "pst_coverage": coverage}
         if cells:
-            yield Change(Lever.PARTIAL_STROKE, cells, 3 + rank / 2)
+            yield Change(PARTIAL_STROKE, cells, 3 + rank / 2)
 
 
 def better_coverages(group: Group) -> Iterator[Change]:
@@ -83,7 +79,7 @@ def better_coverages(group: Group) -> Iterator[Change]:
     for ptc in COVERAGES:
         if poorer := {row.place: like.ptc for row, like in rows if like.ptc < ptc - 1e-6}:
             halvings = log2((1 - min(poorer.values())) / (1 - ptc))
-            yield Change(Lever.COVERAGE, {place: {"ptc": ptc} for place in poorer}, 2.5 + halvings)
+            yield Change(COVERAGE, {place: {"ptc": ptc} for place in poorer}, 2.5 + halvings)
 
 
 def lower_betas(group: Group) -> Iterator[Change]:
@@ -91,7 +87,7 @@ def lower_betas(group: Group) -> Iterator[Change]:
     for beta in BETAS:
         if higher := [(place, part) for place, part in redundant if part.beta > beta + 1e-6]:
             cells = {place: {"beta": beta, "beta_d": min(part.beta_d, beta)} for place, part in higher}
-            yield Change(Lever.BETA, cells, 3 + log2(max([part.beta for _, part in higher]) / beta))
+            yield Change(BETA, cells, 3 + log2(max([part.beta for _, part in higher]) / beta))
 
 
 def other_votings(row: Group, sif: Sif, study: Study) -> Iterator[Change]:
@@ -115,7 +111,7 @@ def revoted(row: Group, more_m: int, more_n: int, sif: Sif, study: Study) -> Cha
         cells["beta_d"] = min(part.beta_d * max(factor, 1.0), 1.0)
     elif not (part.beta or (row.voting.hft and row.beta_given)):
         cells |= {"beta": assumed_beta(row), "beta_d": max(assumed_beta(row), part.beta_d)}
-    return Change(Lever.VOTING, {row.place: cells}, 3 + 1.5 * more_n)
+    return Change(VOTING, {row.place: cells}, 3 + 1.5 * more_n)
 
 
 def assumed_beta(row: Group) -> float:

@@ -9,13 +9,13 @@ passes with a thin margin the next steps are tried too.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from math import inf
-from typing import NamedTuple
 
 from silxl.study import findings as f
 from silxl.study.advice import changes as c
-from silxl.study.advice.changes import Cells, Change, Lever
+from silxl.study.advice.changes import Cells, Change, Levers
 from silxl.study.advice.others import Others, some_of
 from silxl.study.advice.wording import describe
 from silxl.study.model import Group, Study
@@ -32,13 +32,14 @@ _WORTHWHILE = 0.15
 _MOST_HFT = 2  # more earns nothing
 
 
-class _Design(NamedTuple):
+@dataclass(slots=True, eq=False)
+class _Design:
     """A failing SIF after some changes, or none."""
 
     result: SifResult
     outcome: Outcome
     cells: Cells
-    levers: Lever = Lever.NONE
+    levers: Levers = frozenset()
     changes: int = 0
     effort: float = 0.0
     thin: bool = False  # these two where it passes
@@ -53,7 +54,7 @@ def find_remedies(results: Sequence[SifResult], what_if: WhatIf, others: Others)
     outcomes = what_if.outcomes([(result, {}) for result in results])
     starts = [_Design(result, outcome, {}) for result, outcome in zip(results, outcomes, strict=True) if outcome]
     starts += _with_enough_channels(starts, what_if)
-    found = _judged([design for design in starts if not design.outcome.shortfalls], what_if, others)
+    found = _judged(starts, what_if, others)
     found += _first_that_pass(starts, what_if, others)
     helped = {id(design.result) for design in found if not design.harms}
     hard = [x for x in starts if id(x.result) not in helped and not x.outcome.misses(f.ARCHITECTURE_SHORT)]
@@ -68,13 +69,13 @@ def find_remedies(results: Sequence[SifResult], what_if: WhatIf, others: Others)
     return [([remedy for remedy, _ in own], _left_out(by_sif[id(result)])) for result, own in pairs]
 
 
-def _judged(passing: Sequence[_Design], what_if: WhatIf, others: Others) -> list[_Design]:
-    """With their margins, and what they do to other SIFs."""
-    harms, settings = others.harmed([(x.result, x.cells) for x in passing]), what_if.study.settings
-    return [
-        x._replace(thin=is_thin(x.outcome.figures, x.result.limit or inf, settings.thin_margin), harms=tags)
-        for x, tags in zip(passing, harms, strict=True)
-    ]
+def _judged(designs: Iterable[_Design | None], what_if: WhatIf, others: Others) -> list[_Design]:
+    """Those that pass. They get their margins, and what they do to other SIFs."""
+    passing = [design for design in designs if design and not design.outcome.shortfalls]
+    harms, margin = others.harmed([(x.result, x.cells) for x in passing]), what_if.study.settings.thin_margin
+    for design, tags in zip(passing, harms, strict=True):
+        design.thin, design.harms = is_thin(design.outcome.figures, design.result.limit or inf, margin), tags
+    return passing
 
 
 def _left_out(passing: Sequence[_Design]) -> str:
@@ -94,7 +95,7 @@ def _by_sif(designs: Sequence[_Design]) -> dict[int, list[_Design]]:
 def _remedies(passing: list[_Design]) -> list[tuple[Remedy, _Design]]:
     """Those with the fewest changes: by margin, effort and Markov figure. A set of levers has one of each margin."""
     passing.sort(key=lambda x: (x.changes, x.thin, round(x.effort, 6), sum(_markov(x))))
-    best: dict[tuple[Lever, bool], _Design] = {}
+    best: dict[tuple[Levers, bool], _Design] = {}
     for design in passing:
         clear = best.get((design.levers, False))
         if design.changes == passing[0].changes and not (clear and clear.effort <= design.effort):
@@ -116,14 +117,15 @@ def _markov(design: _Design) -> list[float]:
 
 def _changed(pairs: Sequence[tuple[_Design, Change]], what_if: WhatIf) -> list[_Design | None]:
     """Each design with one more change. None where that cannot be calculated."""
-    cases = [
-        (old.result, old.cells | {place: old.cells.get(place, {}) | new for place, new in change.cells.items()})
-        for old, change in pairs
-    ]
+    cases = [(old.result, _both(old.cells, new.cells) if old.cells else new.cells) for old, new in pairs]
     return [
         outcome and _Design(old.result, outcome, cells, old.levers | lever, old.changes + 1, old.effort + effort)
         for (old, (lever, _, effort)), (_, cells), outcome in zip(pairs, cases, what_if.outcomes(cases), strict=True)
     ]
+
+
+def _both(first: Cells, second: Cells) -> Cells:
+    return first | {place: first.get(place, {}) | cells for place, cells in second.items()}
 
 
 def _with_enough_channels(designs: Sequence[_Design], what_if: WhatIf) -> list[_Design]:
@@ -144,15 +146,18 @@ def _with_enough_channels(designs: Sequence[_Design], what_if: WhatIf) -> list[_
         if count := sum([next(allowed).sil_architecture < min(design.result.target.sil, 4) for _ in added]):
             missing[id(design)].append((row, count))
     pairs = []
-    for lever in (Lever.VOTING, Lever.VOTING | Lever.HIGHER_M):
+    for lever in (c.VOTING, c.VOTING | c.HIGHER_M):
         for design in designs:
             sif, short = design.outcome.figures.sif, missing[id(design)]
-            more = [(row, int(Lever.HIGHER_M in lever and row.voting.m == 1), count) for row, count in short]
+            more = [(row, int(lever >= c.HIGHER_M and row.voting.m == 1), count) for row, count in short]
             each = [x for row, m, n in more if n in added and (x := c.revoted(row, m, m + n, sif, what_if.study))]
             if short and len(each) == len(short):
                 cells = {place: new for change in each for place, new in change.cells.items()}
                 pairs.append((design, Change(lever, cells, sum(change.effort for change in each))))
-    return [x._replace(changes=len(x.cells)) for x in _changed(pairs, what_if) if x]
+    changed = [x for x in _changed(pairs, what_if) if x]
+    for design in changed:
+        design.changes = len(design.cells)
+    return changed
 
 
 def _kinds_of_change(design: _Design, group: Group, study: Study, last: bool) -> Iterator[_Steps]:
@@ -160,7 +165,7 @@ def _kinds_of_change(design: _Design, group: Group, study: Study, last: bool) ->
     outcome = design.outcome
     if not outcome.misses(f.ARCHITECTURE_SHORT):
         if not (last and outcome.misses(f.SPURIOUS_LIMIT_MISSED)):
-            yield design, c.shorter_intervals([group] if last else [], Lever.INTERVAL)
+            yield design, c.shorter_intervals([group] if last else [], c.INTERVAL)
             yield design, c.partial_strokes(group)
             yield design, c.better_coverages(group)
         yield design, c.lower_betas(group)
@@ -180,16 +185,14 @@ def _first_that_pass(designs: Sequence[_Design], what_if: WhatIf, others: Others
             if sum(values) - value < limit and sum(figures.trips) - trips <= most_trips and short <= {group}:
                 open_ += _kinds_of_change(design, group, what_if.study, last=True)
         if all(x.kind in ON_PROBABILITY for x in unmet):
-            open_.append((design, c.shorter_intervals(groups, Lever.ALL_INTERVALS)))
+            open_.append((design, c.shorter_intervals(groups, c.ALL_INTERVALS)))
     found = []
     while now := [(design, steps, change) for design, steps in open_ if (change := next(steps, None))]:
-        open_, tried = [], _changed([(x, change) for x, _, change in now], what_if)
-        passing = iter(_judged([new for new in tried if new and not new.outcome.shortfalls], what_if, others))
-        for (design, steps, _), new in zip(now, tried, strict=True):
-            if passes := new and not new.outcome.shortfalls:
-                found.append(next(passing))
-            if not passes or found[-1].thin or found[-1].harms:
-                open_.append((design, steps))
+        tried = _changed([(design, change) for design, _, change in now], what_if)
+        passing = _judged(tried, what_if, others)
+        found += passing
+        ended = {design for design in passing if not (design.thin or design.harms)}
+        open_ = [(design, steps) for (design, steps, _), new in zip(now, tried, strict=True) if new not in ended]
     return found
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from silxl.calc.groups import Like
 from silxl.quantities.numbers import Given, duration, percent
-from silxl.study.advice.changes import Lever, assumed_beta
+from silxl.study.advice.changes import ALL_INTERVALS, BETA, Levers, assumed_beta
 from silxl.study.figures import SifFigures
 from silxl.study.model import Group
 
@@ -21,13 +21,13 @@ _KINDS = {
 }
 
 
-def describe(before: SifFigures, after: SifFigures, levers: Lever) -> tuple[str, str, str]:
+def describe(before: SifFigures, after: SifFigures, levers: Levers) -> tuple[str, str, str]:
     """The change, its kind, and its first cell."""
     groups = [(old.group, new.group) for old, new in zip(before.groups, after.groups, strict=True) if old is not new]
     rows = [pair for old, new in groups for pair in zip(old.walk(), new.walk(), strict=True)]
-    changes = [(kind, new, text) for old, new in rows for kind, text in _differences(old, new, Lever.BETA in levers)]
+    changes = [(kind, new, text) for old, new in rows for kind, text in _differences(old, new, levers >= BETA)]
     changes.sort(key=lambda change: list(_KINDS).index(change[0]))
-    everywhere = Lever.ALL_INTERVALS in levers
+    everywhere = levers >= ALL_INTERVALS
     texts = [f"{row.name}: {text}" for kind, row, text in changes if not (everywhere and kind == "interval")]
     if everywhere:
         texts.append(f"All groups: {changes[-1][2].replace('every', 'at least every')}")

@@ -32,10 +32,10 @@ class Bounds(NamedTuple):
 
     @property
     def limit(self) -> float:
-        return min(self)
+        return self.band if self.band < self.most else self.most
 
     def met_by(self, value: float) -> bool:
-        return below(value, self.band) and at_most(value, self.most)
+        return below(value, self.band) and (self.most == inf or at_most(value, self.most))
 
 
 def _band_limits(sif: Sif) -> tuple[float, ...]:
@@ -53,7 +53,10 @@ def sil_band(sif: Sif, value: float) -> int:
 
 
 def bounds(sif: Sif, target: Target) -> Bounds:
-    return Bounds(_band_limits(sif)[min(target.sil, 4) - 1] if target.sil else inf, _highest_allowed(sif, target.rrf))
+    return _bounds(_band_limits(sif)[min(target.sil, 4) - 1] if target.sil else inf, _highest_allowed(sif, target.rrf))
+
+
+_bounds = lru_cache(maxsize=4096)(Bounds)
 
 
 def _highest_allowed(sif: Sif, rrf: float | None) -> float:

@@ -10,13 +10,13 @@ from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study import findings as f
 from silxl.study.figures import SifFigures
 from silxl.study.findings import Finding
-from silxl.study.model import Group, Settings
+from silxl.study.model import Group, Settings, Sif
 from silxl.study.results import SifResult
 from silxl.study.status import ERROR, FAIL, NO_TARGET, PASS, Target
 from silxl.study.verdict.constraints import raises_capability
 from silxl.study.verdict.criteria import Bounds, bounds
 from silxl.study.verdict.requirements import ON_PROBABILITY, Shortfall, is_thin, shortfalls, sil_allowed
-from silxl.study.verdict.response import ON_RESPONSE, response_findings
+from silxl.study.verdict.response import ON_RESPONSE, is_timed, response_findings
 
 _STATUS_BY_GRAVEST = {"error": ERROR, "fail": FAIL}
 _WORDED_APART = frozenset((*ON_PROBABILITY, *ON_RESPONSE))
@@ -29,10 +29,15 @@ def judge(result: SifResult, figures: SifFigures, settings: Settings) -> None:
     else:
         limits = bounds(sif, target)
         result.limit = limits.limit
-        missed = [x.kind for x in unmet if x.kind in ON_PROBABILITY]
-        result.findings += _on_probability(result, figures, missed, target, limits, settings)
-    result.findings += [_on_design(x, result, figures) for x in unmet if x.kind not in _WORDED_APART]
-    result.findings += response_findings(figures)
+        if missed := unmet and [x.kind for x in unmet if x.kind in ON_PROBABILITY]:
+            result.findings += _on_probability(result, figures, missed, target, limits)
+        elif is_thin(figures, result.limit, settings.thin_margin):
+            result.findings.append(_thin_margin(figures, target, result.limit))
+    for shortfall in unmet:
+        if shortfall.kind not in _WORDED_APART:
+            result.findings.append(_on_design(shortfall, result, figures))
+    if is_timed(sif):
+        result.findings += response_findings(figures)
     allowed = sil_allowed(figures, unmet)
     result.sil_probability, result.achieved_sil = allowed["probability"], min(allowed.values())
     result.sil_architecture, result.sil_capability = allowed.get("architecture"), allowed.get("capability")
@@ -46,17 +51,22 @@ def set_status(result: SifResult) -> None:
     result.status = _STATUS_BY_GRAVEST.get(result.findings[0].severity, otherwise) if result.findings else otherwise
 
 
+def _figure_name(sif: Sif) -> str:
+    return "PFDavg" if sif.mode == "low" else "PFH"
+
+
+def _thin_margin(figures: SifFigures, target: Target, limit: float) -> Finding:
+    worst = max(figures.value, figures.second_opinion or 0.0)
+    uses = f"{scientific(worst, limit)} uses {percent(worst / limit, 1, decimals=0)}"
+    message = f"{_figure_name(figures.sif)} {uses} of its limit, {scientific(limit, worst)}."
+    return f.THIN_MARGIN.at(target.cell, message)
+
+
 def _on_probability(
-    result: SifResult, figures: SifFigures, missed: list[f.Kind], target: Target, limits: Bounds, settings: Settings
+    result: SifResult, figures: SifFigures, missed: list[f.Kind], target: Target, limits: Bounds
 ) -> Iterator[Finding]:
     sif, value, second, limit = result.sif, figures.value, figures.second_opinion, limits.limit
-    name = "PFDavg" if sif.mode == "low" else "PFH"
-    if not missed:
-        if is_thin(figures, limit, settings.thin_margin):
-            worst = max(value, second or 0.0)
-            uses = f"{scientific(worst, limit)} uses {percent(worst / limit, 1, decimals=0)}"
-            yield f.THIN_MARGIN.at(target.cell, f"{name} {uses} of its limit, {scientific(limit, worst)}.")
-        return
+    name = _figure_name(sif)
     if f.TARGET_MISSED in missed:
         needs = f"SIL {min(target.sil, 4)} needs less than {scientific(limits.band, digits=1)}"
         yield f.TARGET_MISSED.at(target.cell, f"{name} is {scientific(value, *limits)}; {needs}.")

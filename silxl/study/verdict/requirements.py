@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import NamedTuple
 
 from silxl.study import findings as f
@@ -10,7 +11,7 @@ from silxl.study.model import Element, Group
 from silxl.study.status import Target
 from silxl.study.verdict.constraints import capabilities
 from silxl.study.verdict.criteria import at_most, below, bounds, sil_band
-from silxl.study.verdict.response import is_timed, too_slow_or_unproven
+from silxl.study.verdict.response import is_amply_fast, is_timed, too_slow_or_unproven
 
 ON_PROBABILITY = (f.TARGET_MISSED, f.RRF_MISSED, f.SECOND_OPINION_FAILS, f.CSU_MISSED)
 
@@ -26,7 +27,7 @@ class Shortfall(NamedTuple):
 def shortfalls(figures: SifFigures, target: Target | None) -> list[Shortfall]:
     """Empty where probability, architecture, capability, response time and spurious trips are all as required."""
     found = shortfalls_in_sil(figures, target)
-    if is_timed(figures.sif):
+    if is_timed(figures.sif) and not is_amply_fast(figures):
         found += [Shortfall(*each) for each in too_slow_or_unproven(figures)]
     limit = figures.sif.max_spurious_rate
     return found if limit is None else found + _spurious_trips(figures, limit)
@@ -39,14 +40,15 @@ def shortfalls_in_sil(figures: SifFigures, target: Target | None) -> list[Shortf
 
 def _probability(figures: SifFigures, target: Target) -> list[Shortfall]:
     limits = bounds(figures.sif, target)
+    if limits.met_by(max(figures.opinions)):
+        return []
     found = [] if below(figures.value, limits.band) else [Shortfall(f.TARGET_MISSED)]
     if not at_most(figures.value, limits.most):
         found.append(Shortfall(f.RRF_MISSED))
     if found:
         return found
-    if figures.second_opinion is not None and not limits.met_by(figures.second_opinion):
-        return [Shortfall(f.SECOND_OPINION_FAILS)]
-    return [Shortfall(f.CSU_MISSED)] if figures.pds and not limits.met_by(figures.pds["csu_tot"]) else []
+    second = figures.second_opinion
+    return [Shortfall(f.CSU_MISSED if second is None or limits.met_by(second) else f.SECOND_OPINION_FAILS)]
 
 
 def _hardware(figures: SifFigures, sil: int) -> list[Shortfall]:
@@ -78,10 +80,11 @@ def is_thin(figures: SifFigures, limit: float, margin: float) -> bool:
 
 def sil_allowed(figures: SifFigures, unmet: list[Shortfall]) -> dict[str, int]:
     """By probability, and by architecture and capability where they are known. The achieved SIL is the lowest."""
-    overruled = any(x.kind is f.SECOND_OPINION_FAILS or x.kind is f.CSU_MISSED for x in unmet)
+    overruled = unmet and any(x.kind is f.SECOND_OPINION_FAILS or x.kind is f.CSU_MISSED for x in unmet)
     allowed = {"probability": sil_band(figures.sif, max(figures.opinions) if overruled else figures.value)}
-    if limits := [own.constraints for own in figures.groups]:
-        allowed["architecture"] = min([x.sil_architecture for x in limits])
-    if capabilities := [x.sil_capability for x in limits if x.sil_capability is not None]:
-        allowed["capability"] = min(capabilities)
+    for _, _, (_, _, by_architecture, by_capability) in figures.groups:
+        if by_architecture < allowed.get("architecture", inf):
+            allowed["architecture"] = by_architecture
+        if by_capability is not None and by_capability < allowed.get("capability", inf):
+            allowed["capability"] = by_capability
     return allowed

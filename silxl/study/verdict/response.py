@@ -130,13 +130,19 @@ def _response(figures: SifFigures) -> Response:
     return response_of([own.group for own in figures.groups])
 
 
+def is_amply_fast(figures: SifFigures) -> bool:
+    """A quick look: plain rows that state their times, and need under half the time even one after another."""
+    taken, given = 0.0, figures.sif.given
+    for row, _, _ in figures.groups:
+        if len(row.elements) != 1 or _KEY not in row.typed:
+            return False
+        taken += row.typed[_KEY] + row.typed.get("trip_delay", 0.0)
+    return taken > 0 and all(taken < given[key][0] / 2 for key in LIMIT_KEYS if key in given)
+
+
 def too_slow_or_unproven(figures: SifFigures) -> Iterator[tuple[f.Kind, Group | None]]:
     """For a SIF that `is_timed`."""
-    rows, limit = [own.group for own in figures.groups], time_limit(figures.sif)
-    all_typed = rows and all(_KEY in row.typed and not row.members for row in rows)
-    if limit and all_typed and limit.met_by(sum([row.typed[_KEY] + row.typed.get("trip_delay", 0.0) for row in rows])):
-        return  # fast enough even if every row waited for the one before
-    yield from _unmet(figures, response_of(rows), limit)
+    return _unmet(figures, _response(figures), time_limit(figures.sif))
 
 
 def _unmet(figures: SifFigures, response: Response, limit: TimeLimit | None) -> Iterator[tuple[f.Kind, Group | None]]:
@@ -154,7 +160,7 @@ def seconds(hours: float, *limits: float) -> str:
 def response_findings(figures: SifFigures) -> Iterator[Finding]:
     """Words the shortfalls, and adds the warnings."""
     sif = figures.sif
-    if not is_timed(sif) or (limit := time_limit(sif)) is None:
+    if is_amply_fast(figures) or (limit := time_limit(sif)) is None:
         return
     response, cell, safe = _response(figures), sif.cell(limit.key), safety_time(sif)
 
