@@ -5,7 +5,7 @@ import re
 from silxl.quantities.units import tidy
 
 _O_AMONG_DIGITS = re.compile(r"(?<=\d)o(?=\d)")
-_DIGITS_OR_LETTERS = re.compile(r"\d+|[^\W\d_]+")
+_DIGITS_OR_LETTERS = re.compile(r"(?:0+(?=\d))?(\d+|[^\W\d_]+)")  # without leading zeros
 
 
 def identity(name: str) -> str:
@@ -19,5 +19,5 @@ def loose_identity(tag: str) -> tuple[str, ...]:
     >>> loose_identity("PZ-1O1") == loose_identity("pz_0101") != loose_identity("PZ-10.1")
     True
     """
-    spelt = _O_AMONG_DIGITS.sub("0", tidy(tag).casefold())
-    return tuple([part.lstrip("0") for part in _DIGITS_OR_LETTERS.findall(spelt)])
+    spelt = tidy(tag).casefold()
+    return tuple(_DIGITS_OR_LETTERS.findall(_O_AMONG_DIGITS.sub("0", spelt) if "o" in spelt else spelt))

@@ -18,6 +18,7 @@ from silxl.xlsx.grid import CellError, Dated, Percent, Value
 
 BLANKS = frozenset(("", "-", "--", "---", *listed("blank")))
 _ERROR_TEXT = re.compile(r"#(?:[^\W\d_][\w/. ¡¿]*[!?]|N/?[AVDB]|#+)$|Err:\d+$", re.IGNORECASE)
+_TAG = re.compile(r"[-A-Za-z_/.]*+\d[-\w/.]*+", re.ASCII)  # such a text is tidy, and neither a blank nor an error
 _DIGITS = r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+"
 _NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?:10\^\(?(?P<bare>[+-]?\d+)\)?|(?P<digits>{_DIGITS})"
@@ -129,6 +130,8 @@ def text_of(value: Value | None) -> str | None:
 
 def text(value: Value) -> str | None:
     """Reads a cell of free text, such as a tag, and keeps it as it was typed."""
+    if isinstance(value, str) and _TAG.fullmatch(value):
+        return value
     return None if text_of(value) is None else shown(value).strip()
 
 

@@ -151,3 +151,8 @@ def test_what_is_neither_yes_nor_no(typed):
 def test_a_blank_argument_is_no_choice(blank):
     with pytest.raises(InputError, match=r"sil = .* is not allowed: use one of 1, 2, 3, 4, 0"):
         choices.SIL.argument("sil", blank)
+
+
+@given(st.from_regex(v._TAG, fullmatch=True) | st.sampled_from([*sorted(v.BLANKS), "#DIV/0!", "#N/A", "Err:502"]))
+def test_a_text_that_is_taken_for_a_tag_at_a_glance_is_tidy_and_neither_blank_nor_error(text):
+    assert not v._TAG.fullmatch(text) or v.text_of(text) == text

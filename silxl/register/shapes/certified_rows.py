@@ -23,7 +23,9 @@ _RATES = FIGURE_KEYS - PLAIN_FIGURES.keys()
 def lend_test_intervals(sifs: Iterable[SifRows], layouts: Iterable[Layout]) -> None:
     """Such a figure does not depend on the interval, unless it is certified for one. So it takes the SIF's longest."""
     for sif in sifs if any(not _FIGURES.isdisjoint(layout.columns) for layout in layouts) else ():
-        for row in (row for row in sif.groups if "test_interval" not in row.values and "voting" in row.values):
+        for row in sif.groups:
+            if "test_interval" in row.values or "voting" not in row.values:
+                continue
             keys = row.values.keys()
             if _FIGURES.isdisjoint(keys) or not keys.isdisjoint((*_RATES, *DEVICE_KEYS, "certified_interval")):
                 continue

@@ -74,8 +74,7 @@ def clues_in(tables: Iterable[Found]) -> Clues:
 
 def join_devices(sif: SifRows, clues: Clues) -> None:
     rows = sif.groups
-    redundant = [(x, row.values.get("subsystem")) for row in rows if (x := row.values.get("voting", _SINGLE)).n > 1]
-    if not redundant or (len(set(redundant)) == len(redundant) and all("voting" in row.values for row in rows)):
+    if not _may_repeat_a_vote(rows):
         return
     if any("part_of" in row.values for row in rows):
         return
@@ -95,6 +94,20 @@ def join_devices(sif: SifRows, clues: Clues) -> None:
             doubts.setdefault(first, MAY_BE_ONE_VOTE.at(first.cell("voting"), message))
     sif.findings += (finding for place, finding in doubts.items() if place not in replaced)
     sif.groups = [new for row in rows for new in replaced.get(row.place, (row,))]
+
+
+def _may_repeat_a_vote(rows: Sequence[InputRow]) -> bool:
+    """Whether a voting of several channels stands twice in a subsystem, or beside a row without a voting."""
+    seen, blank = set(), False
+    for row in rows:
+        voting = row.values.get("voting")
+        if voting is None:
+            blank = True
+        elif voting.n > 1:
+            if (vote := (voting, row.values.get("subsystem"))) in seen:
+                return True
+            seen.add(vote)
+    return blank and bool(seen)
 
 
 def _candidates(rows: Sequence[InputRow], clues: Clues) -> list[tuple[list[InputRow], list[_Name]]]:

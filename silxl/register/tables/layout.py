@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, takewhile
 
 from silxl.quantities.inputs import CLAIM_KEYS, DEVICE_KEYS, FIGURE_KEYS
 from silxl.quantities.values import RATE
@@ -65,12 +65,17 @@ class Found:
         """The rows under the header. A cell that is merged downwards counts in each of its rows."""
         first, last = self.layout.header_rows.stop, self.layout.last_row
         span, filled = range(first, last + 1), self.sheet.rows
-        rows = {n: filled[n] for n in min(span, filled, key=len) if n in span and n in filled}
+        if 2 * len(span) < len(filled):
+            rows = {n: filled[n] for n in span if n in filled}
+        else:
+            rows = filled.copy()
+            for n in [*takewhile(first.__gt__, filled), *takewhile(last.__lt__, reversed(filled))]:
+                rows.pop(n, None)
         for top, left, bottom, _ in self.sheet.merged:
             if top < bottom and left in self.matches and left in rows.get(top, ()):
                 for number in range(top + 1, min(bottom, last) + 1):
                     if number in rows:
-                        rows[number] = {**rows[number], left: rows[top][left]}
+                        rows[number] = dict(sorted({**rows[number], left: rows[top][left]}.items()))
         return iter(rows.items())
 
 

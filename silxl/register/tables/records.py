@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from math import isclose
 from typing import Any
 
+from silxl.columns import records as named_tuples
 from silxl.errors import InputError
 from silxl.quantities import values
 from silxl.quantities.inputs import Column
@@ -51,6 +51,9 @@ def cell_finding(error: InputError, title: str, cell: str) -> Finding:
 def cell_reader(column: Column, unit: str, decimal_comma: bool | None) -> Callable[[Value], Any]:
     """Reads the cells under a header that has this unit."""
 
+    if callable(column.reads) and not column.otherwise:
+        return column.reads
+
     def read(cell: Value) -> Any:
         try:
             return values.read(column.reads, cell, unit, decimal_comma)
@@ -78,7 +81,9 @@ def _worse(column: Column) -> str:
 def read_table(found: Found, settings: Settings) -> InputTable:
     layout, sheet = found.layout, found.sheet
     rows = dict(found.rows())
-    records = {n: InputRow(Place(layout, n), {}, {}, sheet.hidden or n in sheet.hidden_rows) for n in rows}
+    places = named_tuples(Place, [layout] * len(rows), rows)
+    hidden = map((rows if sheet.hidden else sheet.hidden_rows).__contains__, rows)
+    records = named_tuples(InputRow, places, [{} for _ in rows], [{} for _ in rows], hidden)
     findings = _check_other_columns(found, rows, records)
     readers: dict[int, _Reader] = {}
     for index, heading in enumerate(layout.headings):
@@ -89,17 +94,19 @@ def read_table(found: Found, settings: Settings) -> InputTable:
             if not heading.unit and setting and getattr(settings, setting):
                 layout.headings[index] = heading = heading._replace(unit=getattr(settings, setting))
             readers[heading.column] = _reader_for(found, heading, match, rows.values())
-    for record, row in zip(records.values(), rows.values(), strict=True):  # by column, memory would be far slower
+    known = {column: (reader.key, reader.known) for column, reader in readers.items()}
+    for record, row in zip(records, rows.values(), strict=True):  # by column, memory would be far slower
         typed = record.values
-        for column, cell in sorted(row.items()) if sheet.merged else row.items():
-            if reader := readers.get(column):
-                value = reader.known.get(cell)
+        for column, cell in row.items():
+            if column in known:
+                key, seen = known[column]
+                value = seen.get(cell)
                 if value is None or cell is True or cell is False:  # True would be taken for 1.0
-                    reader.take(record, cell)
+                    readers[column].take(record, cell)
                 else:
-                    typed[reader.key] = value
+                    typed[key] = value
     findings += (finding for reader in readers.values() for finding in reader.finish())
-    filled = [record for record in records.values() if record.values or record.errors]
+    filled = [record for record in records if record.values or record.errors]
     for finding in findings:
         if finding.code == f.DUPLICATE_COLUMN.code:
             for record in filled:
@@ -107,18 +114,18 @@ def read_table(found: Found, settings: Settings) -> InputTable:
     return InputTable(layout, filled, findings)
 
 
-def _check_other_columns(found: Found, rows: dict[int, _Row], records: dict[int, InputRow]) -> list[Finding]:
+def _check_other_columns(found: Found, rows: dict[int, _Row], records: list[InputRow]) -> list[Finding]:
     """Checks the columns that are no input."""
     headings = found.layout.headings
     for index, heading in enumerate(headings):
         if not heading.key and is_not_needed(heading.text):
             headings[index] = heading._replace(title="not needed")
     passed = {*found.elsewhere, *(each.column for each in headings if each.key or is_not_needed(each.text))}
-    columns: dict[int, dict[int, Value]] = defaultdict(dict)
-    for number, row in rows.items():
-        if not passed.issuperset(row):
-            for column in row.keys() - passed:
-                columns[column][number] = row[column]
+    others = set().union(*rows.values()) - passed
+    columns: dict[int, dict[int, Value]] = {column: {} for column in others}
+    for number, row in rows.items() if others else ():
+        for column in others.intersection(row):
+            columns[column][number] = row[column]
     unheaded = [Heading(column, "", "", "", "") for column in sorted(columns.keys() - {x.column for x in headings})]
     findings = []
     for heading in (each for each in (*headings, *unheaded) if each.column in columns):
@@ -132,9 +139,9 @@ def _check_other_columns(found: Found, rows: dict[int, _Row], records: dict[int,
         finding, bad_cells = check_unread(found, heading, list(cells.values()))
         if finding:
             findings.append(finding)
-            for number, cell in cells.items():
-                if cell in bad_cells:
-                    records[number].errors[finding.cell] = finding
+            for number, record in zip(rows, records, strict=True) if bad_cells else ():
+                if number in cells and cells[number] in bad_cells:
+                    record.errors[finding.cell] = finding
     return findings
 
 
@@ -183,7 +190,7 @@ class _Reader:
             return
         if value is not None:
             record.values[self.key], self.filled = value, True
-            if not isinstance(cell, bool):
+            if cell is not True and cell is not False:
                 self.known[cell] = value
 
     def finish(self) -> Iterator[Finding]:

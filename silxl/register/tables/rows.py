@@ -7,10 +7,10 @@ an error.
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 from itertools import accumulate, groupby, islice
 from math import isclose
 from operator import attrgetter
-from typing import NamedTuple
 
 from silxl.quantities.choices import fold
 from silxl.quantities.inputs import CLAIM_KEYS, DEVICE_KEYS, FIGURE_KEYS, OWN_KEYS
@@ -47,7 +47,8 @@ _GRAND = re.compile("grand|overall", re.IGNORECASE)
 _TAG = re.compile(r"(\S*|[A-Z]{2,5} )\d\S*")
 
 
-class _Row(NamedTuple):
+@dataclass(slots=True, eq=False, repr=False)
+class _Row:
     record: InputRow
     is_group: bool
     tag: str | None
@@ -55,9 +56,7 @@ class _Row(NamedTuple):
 
 def entry_for(sifs: dict[str, SifRows], tag: str) -> SifRows:
     key = identity(tag)
-    if key not in sifs:
-        sifs[key] = SifRows(tag)
-    return sifs[key]
+    return sifs.get(key) or sifs.setdefault(key, SifRows(tag))
 
 
 def sort_rows(table: InputTable, sheet: Sheet, sifs: dict[str, SifRows], findings: list[Finding]) -> None:
@@ -66,7 +65,6 @@ def sort_rows(table: InputTable, sheet: Sheet, sifs: dict[str, SifRows], finding
     runs = [(tag, list(run)) for tag, run in groupby(rows, key=attrgetter("tag"))]
     owners: list[SifRows] = []
     for index, (tag, run) in enumerate(runs):
-        first = run[0].record
         if tag is not None:
             owner = entry_for(sifs, tag)
         elif owners:
@@ -74,10 +72,10 @@ def sort_rows(table: InputTable, sheet: Sheet, sifs: dict[str, SifRows], finding
         elif len(runs) > 1:
             owner = entry_for(sifs, runs[1][0] or "")
         else:
-            owner = entry_for(sifs, f"(no tag at {first.place.cell('tag')})")
-        for record, is_group, _ in run:
-            (owner.groups if is_group else owner.others).append(record)
-            if record.place.row in notes and tag is None and is_group:
+            owner = entry_for(sifs, f"(no tag at {run[0].record.place.cell('tag')})")
+        for row in run:
+            (owner.groups if row.is_group else owner.others).append(record := row.record)
+            if tag is None and row.is_group and record.place.row in notes:
                 message = f"The text above this row was taken for a note, so the row counts towards {owner.tag}."
                 owner.findings.append(f.STRAY_ROW.at(record.place.cell("tag"), message))
         if tag is None and (unclear := _unclear_owner(runs, index)):
@@ -91,7 +89,7 @@ def sort_rows(table: InputTable, sheet: Sheet, sifs: dict[str, SifRows], finding
             for entry in (before, owner):
                 entry.findings.append(f.STRAY_ROW.at(owner.groups[0].place.cell("tag"), message))
     of_headers = [finding for finding in table.findings if finding.severity != "error"]
-    for owner in {id(owner): owner for owner in owners}.values():
+    for owner in {id(owner): owner for owner in owners}.values() if of_headers else ():
         owner.findings += of_headers
 
 
@@ -119,14 +117,16 @@ def _without_notes(table: InputTable, sheet: Sheet, findings: list[Finding]) -> 
     after_text: set[int] = set()
     records, after_total = table.records, 0
     banners = {top for top, left, bottom, right in sheet.merged if top == bottom and right > left + 1}
-    tags = {record.values.get("tag") for record in records if _has_voting(record)}
+    tags: set[str | None] | None = None  # of the rows with a voting
     for index, record in enumerate(records):
-        values, number = record.values, record.place.row
+        values = record.values
         tag = values.get("tag")
         if "voting" in values or ("hft" in values and not _TOTAL.fullmatch(tag or "")):
             rows.append(_Row(record, True, tag))
             continue
-        following = records[index + 1] if index + 1 < len(records) else None
+        if tags is None:
+            tags = {each.values.get("tag") for each in records if _has_voting(each)}
+        number, following = record.place.row, records[index + 1] if index + 1 < len(records) else None
         texts = [cell.strip() for cell in sheet.rows[number].values() if isinstance(cell, str) and cell.strip()]
         named = tag is not None and (tag in tags or (bool(_TAG.fullmatch(tag)) and not _NOTE.match(tag)))
         labels = [*texts[: 1 + named], values.get("group", "")]

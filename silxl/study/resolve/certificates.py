@@ -14,8 +14,10 @@ from math import inf
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
 from silxl.calc import architecture
-from silxl.calc.groups import Like
+from silxl.calc.groups import Groups, Like
 from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import duration, scientific
 from silxl.quantities.voting import Voting
@@ -73,6 +75,12 @@ def bare_as_certified(place: Place, values: Mapping[str, Any]) -> Mapping[str, A
     return {_BARE[key] if key in bare else key: value for key, value in values.items()}
 
 
+def for_missed_failures(g: Like | Groups, certified: Any) -> Any:
+    """The factor on a certified PFD, which assumes that no failure outlasts its interval. What tests miss stays."""
+    outlasts = (g.ptc < 1) & (g.mission_time > certified * _SAME)
+    return np.where(outlasts, g.ptc + (1 - g.ptc) * g.mission_time / certified, 1.0)
+
+
 @dataclass(slots=True)
 class CertifiedRow:
     """A register row with a certified device. `like` are its inputs, and gain the figure."""
@@ -102,10 +110,10 @@ class CertifiedRow:
         return elements
 
     def allow_for_missed_failures(self, elements: tuple[Element, ...]) -> None:
-        """A certified PFD assumes that no failure outlasts its interval. What tests miss stays for the mission."""
+        """Raises a certified PFD by `for_missed_failures`."""
         like, mission, certified = self.like, self.like.mission_time, self.interval_range[1]
-        if like.certified_pfd and like.ptc < 1 and mission > certified * _SAME:
-            like.certified_pfd *= like.ptc + (1 - like.ptc) * mission / certified
+        if like.certified_pfd and like.ptc < 1 and (factor := float(for_missed_failures(like, certified))) > 1:
+            like.certified_pfd *= factor
             message = (
                 f"What the tests of {elements[0].name} miss stays for {duration(mission)}, so its certified PFD "
                 f"counts as {scientific(like.certified_pfd)}."
