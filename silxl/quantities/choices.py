@@ -13,6 +13,7 @@ from silxl.quantities.values import quoted, shown, text_of
 from silxl.quantities.words import translations, unaccented
 from silxl.xlsx.grid import Value
 
+_PUNCTUATION = re.compile(r"[^\w%/]|_")
 _LETTERS = str.maketrans({"λ": "lambda", "β": "beta", "τ": "tau"})
 
 
@@ -23,7 +24,9 @@ def fold(text: str) -> str:
     >>> fold("λ_DU"), fold("Proof-test\\ninterval")
     ('lambdadu', 'prooftestinterval')
     """
-    return re.sub(r"[^\w%/]|_", "", unaccented(tidy(text)).replace("ß", "β").casefold().translate(_LETTERS))
+    if text.isascii():
+        return _PUNCTUATION.sub("", text.lower())
+    return _PUNCTUATION.sub("", unaccented(tidy(text)).replace("ß", "β").casefold().translate(_LETTERS))
 
 
 @cache

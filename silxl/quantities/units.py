@@ -27,6 +27,7 @@ _CYCLES = re.compile(
 )
 _NAMED_RATES = {"fit": 1e-9, "fits": 1e-9, "fpmh": 1e-6, "/mh": 1e-6, "/mhr": 1e-6, "pa": 1 / HOURS_A_YEAR}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
 _SIGNS = str.maketrans({**dict.fromkeys("−–—‐‑‒", "-"), **dict.fromkeys("\u200b\u200e\u200f\ufeff\xad"), "⁄": "/"})
 # Greek letters as a paste from a PDF in the Symbol font has them, and as UTF-8 that was opened as Western text.
 _GARBLED = {"\uf06c": "λ", "\uf062": "β", "Î»": "λ", "Î²": "β"}
@@ -42,7 +43,7 @@ def tidy(text: str) -> str:
     if not text.isascii():
         for garbled, letter in _GARBLED.items():
             text = text.replace(garbled, letter)
-        text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda match: "^" + match[0].translate(_SUPERSCRIPTS), text)
+        text = _RAISED.sub(lambda match: "^" + match[0].translate(_SUPERSCRIPTS), text)
         text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     return " ".join(text.split())
 

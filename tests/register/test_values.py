@@ -153,6 +153,7 @@ def test_a_blank_argument_is_no_choice(blank):
         choices.SIL.argument("sil", blank)
 
 
-@given(st.from_regex(v._TAG, fullmatch=True) | st.sampled_from([*sorted(v.BLANKS), "#DIV/0!", "#N/A", "Err:502"]))
+@given(st.from_regex(v._TAG, fullmatch=True))
 def test_a_text_that_is_taken_for_a_tag_at_a_glance_is_tidy_and_neither_blank_nor_error(text):
-    assert not v._TAG.fullmatch(text) or v.text_of(text) == text
+    assert v.text_of(text) == text
+    assert not any(map(v._TAG.fullmatch, (*v.BLANKS, "#DIV/0!", "Err:502")))

@@ -3,7 +3,8 @@
 import tomllib
 import unicodedata
 from functools import cache
-from importlib.resources import files
+from itertools import filterfalse
+from pathlib import Path
 from typing import Any
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
@@ -16,13 +17,13 @@ def unaccented(text: str) -> str:
     """
     if text.isascii():
         return text
-    letters = (letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
+    letters = filterfalse(unicodedata.combining, unicodedata.normalize("NFD", text))
     return unicodedata.normalize("NFC", "".join(letters))
 
 
 @cache
 def _languages() -> list[dict[str, Any]]:
-    paths = sorted((path for path in files(__name__).iterdir() if path.name.endswith(".toml")), key=lambda p: p.name)
+    paths = sorted(path for path in Path(__file__).parent.iterdir() if path.suffix == ".toml")
     return [tomllib.loads(path.read_text(encoding="utf-8")) for path in paths]
 
 

@@ -71,11 +71,11 @@ def cells_of(found: Found) -> Cells:
     return cells
 
 
-def _has(text: str, *lists: re.Pattern[str]) -> bool:
+def _has(text: str, *lists: w.Words) -> bool:
     return any(words.search(text) for words in lists)
 
 
-def _only(text: str, *lists: re.Pattern[str]) -> bool:
+def _only(text: str, *lists: w.Words) -> bool:
     """Whether a header has no other words than these, apart from its unit."""
     text = _PER.sub(" ", _CLAUSE.sub(" ", text))
     for words in (*lists, w.LOG, w.FILLER):
@@ -219,7 +219,7 @@ def read_headers(found: Found, cells: Cells) -> Found:
     return with_columns(found, read)
 
 
-def _without(words: re.Pattern[str], text: str) -> str:
+def _without(words: w.Words, text: str) -> str:
     """A header without these words, and otherwise as it was typed."""
     kept = words.sub(" ", plain := w.plain(text))
     if len(typed := tidy(text).replace("_", " ")) == len(plain):

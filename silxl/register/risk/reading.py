@@ -10,8 +10,6 @@ from itertools import islice
 from silxl.register.checks.similar_headers import is_remark
 from silxl.register.checks.unread import is_ignored
 from silxl.register.columns import REGISTER, REQUIREMENTS
-from silxl.register.risk.event_trees import read_event_trees
-from silxl.register.risk.fault_trees import add_fault_trees
 from silxl.register.risk.lopa import LopaTable, scenarios
 from silxl.register.risk.lopa_headers import find_lopa, holds_lopa
 from silxl.register.risk.ratings import GRAPH, MATRIX, add_ratings
@@ -67,8 +65,12 @@ def read_risk_sheets(
     risk.scenarios = scenarios([table for table in tables[LOPA] if isinstance(table, LopaTable)])
     for method in (GRAPH, MATRIX):
         add_ratings(risk, method, tables[method.rows], tables.get(method.calibration), [sheet for sheet, _ in sheets])
-    add_fault_trees(risk, tables[FAULT_TREES], settings)
-    risk.event_trees = [tree for table in tables[EVENT_TREES] for tree in read_event_trees(table)]
+    if tables[FAULT_TREES] or tables[EVENT_TREES]:  # the trees' modules take long to import
+        from silxl.register.risk.event_trees import read_event_trees
+        from silxl.register.risk.fault_trees import add_fault_trees
+
+        add_fault_trees(risk, tables[FAULT_TREES], settings)
+        risk.event_trees = [tree for table in tables[EVENT_TREES] for tree in read_event_trees(table)]
     return risk
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice, takewhile
 
@@ -116,9 +116,18 @@ def _is_name(schema: Schema, mapping: HeaderMap, cell: Value) -> bool:
     )
 
 
+def _has_names(schema: Schema, mapping: HeaderMap, cells: Iterable[Value]) -> bool:
+    """Whether two cells are names, or one where that will do. The longest text is looked at only if it can decide."""
+    texts = sorted([cell for cell in cells if isinstance(cell, str)], key=len, reverse=True)
+    lacking = min(2, schema.least)
+    while 0 < lacking <= len(texts):
+        lacking -= _is_name(schema, mapping, texts.pop())
+    return not lacking
+
+
 def _header_at(sheet: Sheet, schema: Schema, mapping: HeaderMap, number: int, highest: int) -> Found | None:
     row = sheet.rows.get(number, {})
-    if sum([_is_name(schema, mapping, cell) for cell in row.values() if isinstance(cell, str)]) < min(2, schema.least):
+    if not _has_names(schema, mapping, row.values()):
         return None
     top = number - 1 if number > highest and _is_upper_row(sheet, number - 1) else number
     bottom = number

@@ -44,7 +44,7 @@ class Schema:
             return bool(parts)
         if parts[0] in self._words and (len(parts) < 2 or parts[1] in self._words):
             return True
-        return any(start in self.by_name for start in accumulate(parts[:12])) or "/" in text
+        return not self.by_name.keys().isdisjoint(accumulate(parts[:12])) or "/" in text
 
     @cached_property
     def _words(self) -> set[str]:

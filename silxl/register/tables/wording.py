@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
+from itertools import filterfalse
 
 from silxl.quantities.choices import fold
 from silxl.quantities.units import tidy, time_factor
 from silxl.quantities.words import listed
 
-_UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # scripts in which a word need not end at a space
-_WORD = re.compile(rf"[λβ%]|\d+|[{_UNSPACED}]+|(?:(?![λβ{_UNSPACED}])[^\W\d_])+")
-_CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
-_IS_UNSPACED = re.compile(f"[{_UNSPACED}]")
+_UNSPACED = re.compile("([\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]+)")  # scripts whose words need not end at a space
+_WORD = re.compile(r"[λβ%]|\d+|[^\W\d_λβ]+")
+_CAPITAL = re.compile(r"(?=[A-Z][a-z])(?<=[a-z]{2})")
 _FOOTNOTE = re.compile(r"(?:\s*\*+|\s+\^\d\)?|(?<=[A-Za-z]{2})\^\d\)?|\s*\[\d{1,2}\]|\s+\(\d\))$")
 _STANDARD = re.compile(r",?\s+(?:as per|acc\.? to|according to|per|to|nach|gemäß|selon|según)\s+(?:IEC|EN|ISO|DIN)\b.*")
 _TEMPERATURE = re.compile(r"(?<=\w),? ?(?:(?:at|bei|à|a|@) ?\+?\d+ ?°C|\((?:(?:at|bei|à|a|@) ?)?\+?\d+ ?°C\))")
@@ -28,7 +28,10 @@ def words(text: str) -> tuple[str, ...]:
     (('ausfallrate', 'lambda', 'du'), ('proof', 'test', 't', '1'), ('目标', 'sil'))
     """
     spaced = _CAPITAL.sub(" ", tidy(text) if "ß" not in text else re.sub(r"\bß", "β", tidy(text)))
-    return tuple(filter(None, map(fold, _WORD.findall(spaced))))
+    if spaced.isascii():
+        return tuple(_WORD.findall(spaced.lower()))
+    runs = enumerate(_UNSPACED.split(spaced))
+    return tuple(filter(None, (fold(word) for n, run in runs for word in ([run] if n % 2 else _WORD.findall(run)))))
 
 
 @cache
@@ -41,14 +44,14 @@ def mentions(parts: Iterable[str], name: str) -> bool:
     """Whether any of these words is on a list."""
     known = folded(name)
     return any(
-        part in known or (_IS_UNSPACED.match(part) and any(len(word) > 1 and word in part for word in known))
+        part in known or (_UNSPACED.match(part) and any(len(word) > 1 and word in part for word in known))
         for part in parts
     )
 
 
 def in_any_order(text: str) -> tuple[str, ...]:
     """What "Interval of the proof test" has in common with "Proof test interval"."""
-    return tuple(sorted(word for word in words(text) if word not in folded("filler")))
+    return tuple(sorted(filterfalse(folded("filler").__contains__, words(text))))
 
 
 def without_marks(text: str) -> str:

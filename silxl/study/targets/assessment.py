@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from silxl.calc.sil import BEYOND_SIL_4, required_sil
@@ -15,23 +16,21 @@ from silxl.study.findings import Finding, has
 from silxl.study.rows import Place
 from silxl.study.status import Target
 from silxl.study.targets import findings as rf
-from silxl.study.targets.fault_trees import Forest, Solved
 from silxl.study.targets.independence import Register
 from silxl.study.targets.model import Rating, RiskStudy, Scenario
-from silxl.study.targets.scenarios import ScenarioResult, assess_scenario
 from silxl.study.targets.tag_typos import find_typos, holds_tag
-from silxl.study.targets.worked import compare_worked, stated_targets
 
 if TYPE_CHECKING:
     from silxl.study.model import Sif
+    from silxl.study.targets.fault_trees import Forest, Solved
+    from silxl.study.targets.scenarios import ScenarioResult
 
 
-@dataclass(slots=True)
+@dataclass
 class Assessment:
     """What the risk sheets give the SIFs: targets, findings, and the PFDs of their fault trees."""
 
     risk: RiskStudy
-    forest: Forest
     register: Register
     targets: dict[str, Target] = field(default_factory=dict)
     sif_findings: dict[str, list[Finding]] = field(default_factory=dict)
@@ -42,6 +41,12 @@ class Assessment:
     tags: dict[str, str] = field(default_factory=dict)  # by their identity
     tree_findings: list[Finding] = field(default_factory=list)  # all those of the Fault trees sheet
     sif_trees: dict[str, Solved] = field(default_factory=dict)  # by tag
+
+    @cached_property
+    def forest(self) -> Forest:
+        from silxl.study.targets.fault_trees import Forest
+
+        return Forest(self.risk)
 
     def tag(self, typed: str) -> str | None:
         return self.tags.get(identity(typed))
@@ -58,9 +63,11 @@ def assess(
 
     `sifs` show the equipment that a LOPA's causes and layers may share.
     """
-    assessment = Assessment(risk, Forest(risk), Register(sifs), findings=list(risk.findings))
+    assessment = Assessment(risk, Register(sifs), findings=list(risk.findings))
     if not risk:
         return assessment
+    from silxl.study.targets.worked import stated_targets
+
     assessment.tags = {identity(tag): tag for tag in tags}
     for tag, name in (trees or {}).items():
         if solved := assessment.forest.find(name):
@@ -90,6 +97,9 @@ def assess(
 
 def _add_scenario(assessment: Assessment, scenario: Scenario, high_demand: Collection[str]) -> list[Finding]:
     """Adds a LOPA scenario. Returns the errors of its SIF cells, if they leave its SIF unknown."""
+    from silxl.study.targets.scenarios import assess_scenario
+    from silxl.study.targets.worked import compare_worked
+
     tag = assessment.tag(next(iter(scenario.sifs), "")) or ""
     result = assess_scenario(scenario, assessment.forest, assessment.sif_trees.get(tag), assessment.register)
     result.findings += compare_worked(result, assessment.risk.stated)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from silxl.study.output.tables import Entry, Field, Kind, Table
 
 Rows = list[list[Entry]]
+CALIBRATION_KEY = "1 to 4: the SIL. -: no requirement. a: no special requirement. b: one function is not enough."
 _HEADERS: dict[Kind, str] = {
     "text": "SIF|Category|Required SIL|Classes|Required|Tree|Event|β group|Outcome|Sequence",
     "prose": "Scenario|Cause|Layers and modifiers|Description|Listed|Data|Source|Events|Initiating event|Path"

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from silxl.risk.model import FaultTrees
 from silxl.study.findings import Finding, rank
 from silxl.study.output.tables import Table
 from silxl.study.targets.assessment import Assessment
-from silxl.study.targets.event_trees import EventTreeResult, conclude_event_tree
-from silxl.study.targets.fault_trees import Solved
 from silxl.study.targets.model import TreeRow
-from silxl.study.targets.target_tables import target_tables
-from silxl.study.targets.tree_tables import event_tree_tables, fault_tree_tables
+
+if TYPE_CHECKING:
+    from silxl.study.targets.event_trees import EventTreeResult
+    from silxl.study.targets.fault_trees import Solved
 
 
 @dataclass(slots=True)
@@ -33,6 +34,10 @@ def conclude(assessment: Assessment, pfd_by_tag: Mapping[str, float | None]) -> 
     risk = assessment.risk
     if not risk:
         return RiskResult(list(assessment.findings))
+    from silxl.study.targets.event_trees import conclude_event_tree
+    from silxl.study.targets.target_tables import target_tables
+    from silxl.study.targets.tree_tables import event_tree_tables, fault_tree_tables
+
     trees = replace(risk.trees, events=dict(risk.trees.events))
     event_trees = [conclude_event_tree(rows, assessment, pfd_by_tag, trees) for rows in risk.event_trees]
     of_trees = assessment.tree_findings + [finding for result in event_trees for finding in result.findings]

@@ -9,14 +9,16 @@ import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from silxl.risk.event_tree import EventTree
 from silxl.risk.graph import Calibration
 from silxl.risk.model import CutOffs, FaultTrees
-from silxl.risk.parts import Part
 from silxl.study.findings import Finding
 from silxl.study.rows import InputRow, Layout, Place
+
+if TYPE_CHECKING:
+    from silxl.risk.event_tree import EventTree
+    from silxl.risk.parts import Part
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,10 +10,9 @@ from silxl.risk.graph import Calibration
 from silxl.study.output.tables import Field, Table
 from silxl.study.status import ERROR
 from silxl.study.targets.assessment import Assessment
-from silxl.study.targets.columns import Rows, table
+from silxl.study.targets.columns import CALIBRATION_KEY, Rows, table
 from silxl.study.targets.event_trees import status_of
 
-CALIBRATION_KEY = "1 to 4: the SIL. -: no requirement. a: no special requirement. b: one function is not enough."
 _IN_WORDS = {"-": "none", "a": "a: no special requirement", "b": "b: one function is not enough"}
 
 

@@ -1,6 +1,6 @@
 """Reads thousands of rows in the regular form at once.
 
-Arrays step through all their cells together, and read the commonest: a blank, a shared text and a plain number. Any
+Arrays step through all their cells together, and read the commonest: a blank, a shared text and a number. Any
 other is handed to `CellValues`, which knows every kind.
 """
 
@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import islice, repeat
-from math import isfinite
+from math import isfinite, nan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,28 +80,33 @@ def _windows(text: bytes, kind: str) -> NDArray[Any]:
 
 
 class _Numbers(dict[bytes, Any]):
-    """The values of cells without a type or a format, by their text. A look-up is quicker than a conversion."""
+    """The values of cells in one number format, by their text. A look-up is quicker than a conversion."""
 
-    def __init__(self, values: CellValues) -> None:
-        self._values = values
+    __slots__ = ("_meaning", "_start", "_values")
+
+    def __init__(self, values: CellValues, style: int, meaning: Meaning | None) -> None:
+        self._values, self._start, self._meaning = values, b' s="%d"><v>' % style, meaning
 
     def __missing__(self, text: bytes) -> object:
         try:
-            if isfinite(number := float(text)) and b"_" not in text:
-                return self.setdefault(text, number)
+            number = float(text)
         except ValueError:
-            pass
-        return self._values[b"><v>" + text + _VALUE_END]
+            number = nan
+        if not isfinite(number) or b"_" in text:
+            return self._values[self._start + text + _VALUE_END]
+        value = self[text] = self._meaning(number) if self._meaning else number
+        return value
 
 
 class RowReader:
     """Reads the blocks of one sheet."""
 
     def __init__(self, strings: Strings, meanings: Mapping[int, Meaning], trust_zero: bool) -> None:
-        self.values = CellValues(strings, meanings, trust_zero)
-        self._numbers, self._strings = _Numbers(self.values), strings
-        self._is_plain = np.ones(max(meanings, default=0) + 2, bool)  # by style; the last stands for all further ones
-        self._is_plain[list(meanings)] = False
+        self.values, self._strings = CellValues(strings, meanings, trust_zero), strings
+        plain = max(meanings, default=0) + 1  # this style stands for all further ones too
+        styles = {None: plain} | {meaning: style for style, meaning in meanings.items()}
+        self._numbers = {style: _Numbers(self.values, style, meaning) for meaning, style in styles.items()}
+        self._alike = np.array([styles[meanings.get(style)] for style in range(plain + 1)])  # a style of that meaning
 
     def read(self, block: bytes) -> Rows:
         """`block` holds whole rows."""
@@ -130,7 +135,7 @@ class RowReader:
 
     def _bodies(self, padded: bytes, starts: _Ints, ends: _Ints) -> tuple[NDArray[Any], _Mask, _Ints]:
         """The value of each cell, whether it has one, and which are formulas that give empty text."""
-        for known in (self.values, self._numbers):
+        for known in (self.values, *self._numbers.values()):
             if len(known) > _MOST_REMEMBERED:
                 known.clear()
         values, filled, blank = self._common(padded, starts, ends)
@@ -142,7 +147,7 @@ class RowReader:
         return values, filled, unfilled[values[unfilled].astype(bool)]
 
     def _common(self, padded: bytes, starts: _Ints, ends: _Ints) -> tuple[NDArray[Any], _Mask, _Mask]:
-        """The shared texts and plain numbers, which cells hold those, and which are plain blanks."""
+        """The shared texts and the numbers, which cells hold those, and which are plain blanks."""
         cells = _Cursors(padded, starts)
         (styled,) = cells.skip(b' s="')
         styles = cells.number(9, among=styled)
@@ -162,12 +167,13 @@ class RowReader:
         texts, indices = texts[known], indices[known]
         values[texts], filled[texts] = self._strings.texts[indices], self._strings.filled[indices]
 
-        is_plain = self._is_plain.take(styles, mode="clip") & (lengths <= _LONGEST_NUMBER)
-        plain = np.flatnonzero(valued & ~is_text & is_plain)
-        spelt = _windows(padded, f"S{_LONGEST_NUMBER}")[cells.at[plain]]
-        spelt.view(np.uint8)[:] *= _KEPT.take(lengths[plain], axis=0).ravel()
-        values[plain] = np.fromiter(map(self._numbers.__getitem__, spelt.tolist()), object, len(plain))
-        filled[plain] = True
+        numbers = np.flatnonzero(valued & ~is_text & (lengths <= _LONGEST_NUMBER))
+        spelt = _windows(padded, f"S{_LONGEST_NUMBER}")[cells.at[numbers]]
+        spelt.view(np.uint8)[:] *= _KEPT.take(lengths[numbers], axis=0).ravel()
+        styles, filled[numbers] = self._alike.take(styles[numbers], mode="clip"), True
+        for style in np.flatnonzero(np.bincount(styles)).tolist():
+            own = styles == style
+            values[numbers[own]] = np.fromiter(map(self._numbers[style].__getitem__, spelt[own].tolist()), object)
         return values, filled, blank
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import compress
 from math import isfinite
 from typing import Any, NamedTuple
@@ -74,6 +75,12 @@ def shared_strings(xml: bytes) -> Strings:
     return Strings(texts, texts.astype(bool))
 
 
+@lru_cache(maxsize=1024)
+def _kind_and_style(attributes: bytes) -> tuple[bytes, bytes | None]:
+    named = dict(ATTRIBUTE.findall(attributes))
+    return named.get(b"t", b"n"), named.get(b"s")
+
+
 class CellValues(dict[bytes, Any]):
     """Maps a cell's XML, after its address, to its value, None or EMPTY_FORMULA."""
 
@@ -103,8 +110,7 @@ class CellValues(dict[bytes, Any]):
         cell = BODY.fullmatch(body)
         if not cell:
             raise Irregular
-        attributes = dict(ATTRIBUTE.findall(cell["attributes"]))
-        kind, text = attributes.get(b"t", b"n"), cell["value"] or b""
+        (kind, style), text = _kind_and_style(cell["attributes"]), cell["value"] or b""
         value: object
         if cell["inline"] is not None:
             value = rich_text(cell["inline"]) or None
@@ -121,7 +127,7 @@ class CellValues(dict[bytes, Any]):
         elif kind == b"d":
             value = from_iso(markup.unescape(text))
         else:
-            value = self._number(text, attributes.get(b"s"))
+            value = self._number(text, style)
         if not cell["formula"]:
             return value
         self.any_formula = True
