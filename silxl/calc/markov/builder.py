@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -175,6 +176,27 @@ class ModelBuilder:
         shape = Structure(top, tuple(self.reveals), long_run)
         horizon = np.atleast_1d(horizon).astype(float)
         return Model(shape, *tables, table(self.switches, 2), horizon, np.zeros(rows, np.int64))
+
+
+def model_of_rows(shape: Structure, rows: Sequence[ModelBuilder], horizons: Sequence[float]) -> Model:
+    """From builders that each hold the numbers of one row."""
+    classes = max(map(len, shape.reveals))
+
+    def table(items: list[Sequence[Any]], width: int) -> Floats:
+        return (
+            np.fromiter(chain.from_iterable(items), float).reshape(len(rows), len(items) // len(rows), width).T.copy()
+        )
+
+    return Model(
+        shape,
+        table([x for row in rows for x in row.rates], 4),
+        table([x for row in rows for x in row.traits], 3),
+        table([x + [0.0] * (classes - len(x)) for row in rows for x in row.shares], classes),
+        table([x for row in rows for x in row.schedules], 4),
+        table([x for row in rows for x in row.switches], 2),
+        np.array(horizons, float),
+        np.zeros(len(rows), np.int64),
+    )
 
 
 def class_shares(g: Like | Groups) -> tuple[Any, Any, Any]:

@@ -5,8 +5,7 @@ One `Model` holds many groups of the same structure, a row each. The last axis o
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -94,11 +93,6 @@ class Model:
         copies = of_tops.take(self.voting, axis=1)
         shortest = shortest / (1 + shortest * (copies * dd).sum(axis=0))
         return shortest, longest, (copies * du).sum(axis=0) + 1e-100
-
-    @staticmethod
-    def join(models: Sequence[Model]) -> Model:
-        arrays: dict[str, Any] = {n: np.concatenate([getattr(m, n) for m in models], axis=-1) for n in _ARRAYS}
-        return replace(models[0], **arrays)
 
 
 _ARRAYS = ("rates", "traits", "shares", "schedules", "switches", "horizon", "voting")

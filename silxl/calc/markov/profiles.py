@@ -57,10 +57,10 @@ def curve(parts: Sequence[Like | Vote], times: Floats) -> Floats:
         raise InputError(f"A time is {times[bad].flat[0]:g}; it must be a number of hours, 0 or more.")
     flat, total = times.ravel(), np.zeros(times.size)
     for part in parts:
-        [(_, model, _)] = models_of([part])
+        [(_, model)] = models_of([part])
         if timeline.over_limit(model)[0]:
             raise InputError(TOO_LARGE)
-        segments, begins, _ = timeline.segments_of(model)
+        [(_, segments, begins, _)] = timeline.solved([model])
         for begin in range(0, len(flat), _TIMES_AT_ONCE):
             t = flat[begin : begin + _TIMES_AT_ONCE]
             noise = SAME * 1e-3 * t
@@ -111,7 +111,7 @@ class _SeriesBatch:
         self.count = np.array([len(parts) for parts in series], np.int64)
         self.first, self.owner = np.cumsum(self.count) - self.count, np.repeat(np.arange(len(series)), self.count)
         every_part = [part for parts in series for part in parts]
-        self.models = [found[:2] for found in models_of(every_part)]
+        self.models = list(models_of(every_part))
         self.constant = np.bincount(self.owner, certified_excess(every_part, "pfdavg"), len(series))
         self.period, events, repair, mission = np.zeros((4, len(self.owner)))
         for parts, model in self.models:
@@ -173,15 +173,12 @@ class _SeriesBatch:
 
     def _solve(self, chosen: Ints) -> tuple[list[Segments], Ints, Floats]:
         """The batches, and the part and the beginning of each of their segments."""
-        wanted, solved, parts, begins = np.isin(self.owner, chosen), [], [], []
-        for positions, whole in self.models:
-            some = np.flatnonzero(wanted[positions])
-            for rows in timeline.batches(model := whole.take(some)) if len(some) else ():
-                segments, begin, _ = timeline.segments_of(model.take(rows))
-                solved.append(segments)
-                parts.append(positions[some[rows[segments.row]]])
-                begins.append(begin)
-        return solved, np.concatenate(parts), np.concatenate(begins)
+        wanted = np.isin(self.owner, chosen)
+        some = [(positions, whole, np.flatnonzero(wanted[positions])) for positions, whole in self.models]
+        parts = np.concatenate([positions[rows] for positions, _, rows in some])
+        solved = list(timeline.solved([whole.take(rows) for _, whole, rows in some if len(rows)]))
+        rows = np.concatenate([each.first + each.segments.row for each in solved])
+        return [each.segments for each in solved], parts[rows], np.concatenate([each.begin for each in solved])
 
     def _stretches(self, parts: Ints, begins: Floats) -> tuple[Ints, Floats, Floats]:
         """Their series, beginnings and lengths, in order."""

@@ -17,8 +17,8 @@ from silxl.calc.groups import Bools, Floats, Groups, Ints
 from silxl.calc.markov.builder import GroupKind, ModelBuilder, kind_of
 from silxl.calc.markov.chain import Chain, State
 from silxl.calc.markov.model import Model, steps
-from silxl.calc.markov.repeats import gauss_for_sums
 from silxl.calc.markov.segments import Measure, Segments, nodes_for
+from silxl.calc.markov.timeline.repeats import gauss_for_sums
 from silxl.calc.ragged import ranges
 
 # A state just after a test is an array of probabilities by these, chain and item. The last two are failures that stay

@@ -1,54 +1,144 @@
-"""Common causes that are mended channel by channel: the ways in which they may stand at one instant."""
+"""Common causes that are mended channel by channel: the ways in which they may stand at one instant.
 
-from collections.abc import Sequence
-from itertools import pairwise
+The outcomes lie along a first axis of their own, so that a vote is worked through for many of them at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
+from itertools import accumulate
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from silxl.calc.groups import Floats
-from silxl.calc.markov.model import Gate
+from silxl.calc.groups import Bools, Floats, Ints
+from silxl.calc.markov.model import Channel, Gate
 
 _FEW_CHAINS = 16  # the work on pairs of causes grows with the square of their chains
+_VALUES_AT_ONCE = 24_000
 
 
-class Outcome(NamedTuple):
-    """One way in which common causes may stand, with some channels mended and others not yet."""
+class _Ways(NamedTuple):
+    """What follows from a gate's structure."""
 
-    chance: Any
-    struck: dict[int, Any]  # by a channel's chain: where it is still failed
-    causes: int
+    channels: list[int]  # their chains
+    most_causes: int  # that are followed while they are partly mended at one time
+    survived: list[int]  # for each cause, in how many sets of channels it can be without a certain defeat
+    levels: Ints  # in how many sets it is, by cause and outcome
 
 
-def outcomes_of(gate: Gate, downs: Sequence[Floats]) -> tuple[list[Outcome], Any]:
-    """Each outcome that leaves some channel free, and the chance of the rest.
+class _Outcomes(NamedTuple):
+    chance: Floats
+    struck: dict[int, Bools]
+    defeated: Floats  # the chance of all other outcomes
 
-    A failure that is still in the channel tested last is in all that were tested before, so the likelier channels are
-    struck whenever the less likely are. Three partly mended causes at once count as a defeat, and so do two in a
-    vote with very many test schedules.
+
+class Strikes(NamedTuple):
+    """Where the common causes of the votes above have left channels failed."""
+
+    downs: Sequence[Floats]  # the probability that each chain is down, without them
+    struck: dict[int, Bools]  # by a channel's chain
+    count: int  # of the outcomes above, which may come a few at a time
+    outcomes: dict[Gate, _Outcomes]
+    tables: dict[Gate, list[Floats]]
+
+    @classmethod
+    def none(cls, downs: Sequence[Floats]) -> Strikes:
+        return cls(downs, {}, 1, {}, {})
+
+    def mean(self, gate: Gate, figures: Callable[[Gate, Strikes], Sequence[Any]]) -> tuple[list[Floats], Floats]:
+        """The figures of the gate, summed over the outcomes of its shocks; and the chance that these defeat it."""
+        ways = _ways(gate)
+        if gate not in self.outcomes:
+            self.outcomes[gate] = _outcomes(gate, ways, self.downs)
+        defeated, patterns = self.outcomes[gate].defeated, 2 ** len(ways.channels)
+        if self.count <= patterns:
+            return self._sums(gate, figures), defeated
+        # A small vote within a large one is worked through once for each set of its channels.
+        if gate not in self.tables:
+            each = np.arange(patterns).reshape(-1, *[1] * defeated.ndim)
+            struck = {chain: each >> bit & 1 > 0 for bit, chain in enumerate(ways.channels)}
+            self.tables[gate] = self._replace(struck=struck, count=patterns)._sums(gate, figures)
+        pattern = sum(self.struck[chain] * np.int32(defeated.size << bit) for bit, chain in enumerate(ways.channels))
+        index = pattern + np.arange(defeated.size).reshape(defeated.shape)
+        return [table.take(index) for table in self.tables[gate]], defeated
+
+    def _sums(self, gate: Gate, figures: Callable[[Gate, Strikes], Sequence[Any]]) -> list[Floats]:
+        chance, struck, defeated = self.outcomes[gate]
+        above = np.broadcast_shapes(defeated.shape, *{x.shape for x in self.struck.values()})
+        plain, block = gate._replace(shocks=()), max(_VALUES_AT_ONCE // prod(above), 1)
+        sums: list[Floats] = []
+        for begin in range(0, len(chance), block):
+            some = (slice(begin, begin + block), *[None] * (len(above) - defeated.ndim))
+            now = {c: own[some] | self.struck[c] if self.struck else own[some] for c, own in struck.items()}
+            given = figures(plain, self._replace(struck=now, count=self.count * len(chance)))
+            found = [(chance[some] * figure).sum(axis=0) for figure in given]
+            sums = [*map(np.add, sums, found)] if sums else found
+        return sums
+
+
+def _outcomes(gate: Gate, ways: _Ways, downs: Sequence[Floats]) -> _Outcomes:
+    """A failure that is still in the channel tested last is in all that were tested before.
+
+    So the likelier channels are struck whenever the less likely are.
     """
-    outcomes, defeated = [Outcome(1.0, {}, 0)], 0.0
+    chances, struck = [], dict.fromkeys(ways.channels, np.zeros((ways.levels.shape[1], *[1] * downs[0].ndim), bool))
+    by_causes: list[Any] = [1.0]  # the chance that so many are partly mended
+    defeated: Any = 0.0
+    for shock, survived, level in zip(gate.shocks, ways.survived, ways.levels, strict=True):
+        own = [downs[chain] for chain, _ in shock]
+        ranked = _highest(own, survived + 1)
+        chances.append((ranked[:-1] - ranked[1:])[level])
+        ranked[0] = np.inf
+        for down, (_, channels) in zip(own, shock, strict=True):
+            now = (down >= ranked[:-1])[level]
+            struck |= {chain: struck[chain] | now for chain in channels}
+        anywhere, beyond = ranked[1], ranked[-1]
+        free, partly = 1 - anywhere, anywhere - beyond
+        before, by_causes = by_causes, [chance * free for chance in by_causes] + [0.0]
+        for causes, chance in enumerate(before[: ways.most_causes + 1]):
+            defeated = defeated + chance * (beyond if causes < ways.most_causes else anywhere)
+            by_causes[causes + 1] += chance * partly
+    return _Outcomes(reduce(np.multiply, chances), struck, defeated)
+
+
+def _highest(arrays: list[Floats], count: int) -> Floats:
+    """1, and then so many of the highest values across the arrays, falling. np.sort is many times slower."""
+    ranked: list[Floats] = []
+    for values in arrays:
+        for place, higher in enumerate(ranked):
+            ranked[place], values = np.maximum(higher, values), np.minimum(higher, values)
+        ranked = [*ranked, values][:count]
+    return np.array([np.ones_like(arrays[0]), *ranked])
+
+
+@lru_cache(maxsize=4096)
+def _ways(gate: Gate) -> _Ways:
+    """Three partly mended causes at once count as a defeat, and so do two in a vote with very many test schedules."""
     most = 2 if _chains_of_causes(gate) <= _FEW_CHAINS else 1
-    for shock in gate.shocks:
-        ranked = _ranked([downs[chain] for chain, _ in shock])
-        before, outcomes = outcomes, []
-        for chance, struck, causes in before:
-            outcomes.append(Outcome(chance * (1 - ranked[-1]), struck, causes))
-            defeated = defeated + chance * ranked[0 if causes < most else -1]
-            for less, more in pairwise(ranked) if causes < most else ():
-                now = {c: struck.get(c, False) | (downs[chain] >= more) for chain, channels in shock for c in channels}
-                outcomes.append(Outcome(chance * (more - less), struck | now, causes + 1))
-    return outcomes, defeated
+    channels, spare = _channels(gate)
+    sizes = (sorted(len(chains) for _, chains in shock) for shock in gate.shocks)
+    survived = [sum(struck <= spare for struck in accumulate(own[:-1])) for own in sizes]
+    levels: list[tuple[int, ...]] = [()]
+    for top in survived:
+        levels = [(*x, level) for x in levels for level in range(top + 1 if len(x) - x.count(0) < most else 1)]
+    return _Ways(channels, most, survived, np.array(levels).T)
+
+
+def _channels(node: Gate | Channel) -> tuple[list[int], int]:
+    """The chains of its channels, and the most of them that can be down while it works."""
+    if isinstance(node, Channel):
+        return [node.chain], 0
+    members = [_channels(member) for member in dict.fromkeys(node.members)]
+    if len(members) == 1:
+        return members[0]
+    rests = sorted(len(chains) - spare for chains, spare in members)
+    chains = [chain for own, _ in members for chain in own]
+    return chains, len(chains) - sum(rests[: node.m])
 
 
 def _chains_of_causes(gate: Gate) -> int:
     """With those of the votes within it, which are worked through for each of its own outcomes."""
     return sum(map(len, gate.shocks)) + sum(_chains_of_causes(x) for x in gate.members if isinstance(x, Gate))
-
-
-def _ranked(arrays: list[Floats]) -> list[Floats]:
-    """As np.sort across the arrays, which is many times slower for a few of them."""
-    for end in range(1, len(arrays)):
-        for i in range(end, 0, -1):
-            arrays[i - 1], arrays[i] = np.minimum(arrays[i - 1], arrays[i]), np.maximum(arrays[i - 1], arrays[i])
-    return arrays

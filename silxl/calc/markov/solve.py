@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,9 +11,9 @@ from silxl.calc.consistency import NEEDS_MISSION
 from silxl.calc.groups import Bools, Floats, Groups, Ints, Like, Vote
 from silxl.calc.markov import regular, timeline
 from silxl.calc.markov.builder import GroupKind, ModelBuilder, kind_of
-from silxl.calc.markov.model import Model, Structure
+from silxl.calc.markov.model import Model
 from silxl.calc.markov.segments import Measure, buckets
-from silxl.calc.markov.votes import likes_in, model_of
+from silxl.calc.markov.votes import likes_in, models_of_votes
 from silxl.errors import InputError
 
 TOO_LARGE = (
@@ -74,14 +73,17 @@ def _from_rates(parts: Parts, measure: Measure, strict: bool) -> Floats:
         result[rows], left[rows] = values, False
     if not len(rest := np.flatnonzero(left)):
         return result
-    for rows, model, _ in models_of(parts.take(rest) if isinstance(parts, Groups) else [parts[i] for i in rest]):
+    models, places = [], []
+    for rows, model in models_of(parts.take(rest) if isinstance(parts, Groups) else [parts[i] for i in rest]):
         within = ~timeline.over_limit(model)
         if strict and not within.all():
             raise InputError(TOO_LARGE)
         result[rest[rows[within]]] = 0.0
         if len(chosen := np.flatnonzero(within & model.can_fail())):
-            some = model if len(chosen) == len(model) else model.take(chosen)
-            result[rest[rows[chosen]]] = timeline.average(some, measure)
+            models.append(model if len(chosen) == len(model) else model.take(chosen))
+            places.append(rows[chosen])
+    if models:
+        result[rest[np.concatenate(places)]] = timeline.averages(models, measure)
     return result
 
 
@@ -112,28 +114,23 @@ def _groups_among(parts: Parts) -> tuple[Groups, Ints]:
 def too_large(parts: Parts) -> Bools:
     """Which groups or parts have too many tests to follow. Calculating one raises InputError(TOO_LARGE)."""
     result = np.zeros(len(parts), dtype=bool)
-    for rows, model, _ in models_of(parts):
+    for rows, model in models_of(parts):
         result[rows] = timeline.over_limit(model)
     return result
 
 
-def models_of(parts: Parts) -> Iterator[tuple[Ints, Model, bool]]:
-    """The parts by structure: their positions, their model, and whether each is one group of like channels."""
+def models_of(parts: Parts) -> Iterator[tuple[Ints, Model]]:
+    """The parts by structure: their positions, and their model."""
     yield from _models_of_groups(*_groups_among(parts))
-    if isinstance(parts, Groups):
-        return
-    shapes: dict[Structure, dict[int, Model]] = defaultdict(dict)
-    for i, part in enumerate(parts):
-        if isinstance(part, Vote):
-            for like in likes_in(part):
+    if not isinstance(parts, Groups):
+        votes = {i: part for i, part in enumerate(parts) if isinstance(part, Vote)}
+        for vote in votes.values():
+            for like in likes_in(vote):
                 _require_mission(like)
-            model = model_of(part)
-            shapes[model.shape][i] = model
-    for models in shapes.values():
-        yield np.array(list(models), np.int64), Model.join(list(models.values())), False
+        yield from models_of_votes(votes)
 
 
-def _models_of_groups(groups: Groups, positions: Ints) -> Iterator[tuple[Ints, Model, bool]]:
+def _models_of_groups(groups: Groups, positions: Ints) -> Iterator[tuple[Ints, Model]]:
     fields, long_run = kind_of(groups), np.isnan(groups.mission_time)
     _require_mission(groups)
     key = long_run.astype(np.int64)
@@ -146,9 +143,9 @@ def _models_of_groups(groups: Groups, positions: Ints) -> Iterator[tuple[Ints, M
             some, builder = groups.take(rows), ModelBuilder()
             top, _ = builder.group(some, kind)
             horizon = some.test_interval if endless else some.mission_time
-            yield positions[rows], builder.model(top, horizon, endless), True
+            yield positions[rows], builder.model(top, horizon, endless)
 
 
 def _require_mission(g: Like | Groups) -> None:
-    if np.any(NEEDS_MISSION.broken(g)):
+    if np.count_nonzero(NEEDS_MISSION.broken(g)):
         raise InputError(f"{NEEDS_MISSION.says()}.")

@@ -2,15 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 from math import inf, isnan, lcm, nan, prod
 
-from silxl.calc.groups import Like, Vote
-from silxl.calc.markov.builder import ON_TIME, WHOLE, Causes, FailureClass, GroupKind, ModelBuilder, Timing, kind_of
-from silxl.calc.markov.model import KINDS, PROOF, SAME, Gate, Model, Streams
+import numpy as np
+
+from silxl.calc.groups import Ints, Like, Vote
+from silxl.calc.markov.builder import (
+    ON_TIME,
+    WHOLE,
+    Causes,
+    FailureClass,
+    GroupKind,
+    ModelBuilder,
+    Timing,
+    kind_of,
+    model_of_rows,
+)
+from silxl.calc.markov.model import KINDS, PROOF, SAME, Gate, Model, Streams, Structure
 
 
 def likes_in(part: Like | Vote) -> Iterator[Like]:
@@ -34,13 +47,19 @@ def common_period(periods: Sequence[float]) -> float:
     return longest * multiple
 
 
-def model_of(part: Like | Vote) -> Model:
-    likes = list(likes_in(part))
-    missions = [like.mission_time for like in likes if not isnan(like.mission_time)]
-    horizon = max(missions) if missions else common_period([like.test_interval for like in likes])
-    builder = ModelBuilder()
-    top, _ = _add(builder, _in_order(part), horizon, ON_TIME, WHOLE)
-    return builder.model(top, horizon, long_run=not missions)
+def models_of_votes(votes: Mapping[int, Vote]) -> Iterator[tuple[Ints, Model]]:
+    """The votes by structure: their keys, and their model."""
+    by_shape: dict[Structure, list[tuple[int, ModelBuilder, float]]] = defaultdict(list)
+    for key, vote in votes.items():
+        likes = list(likes_in(vote))
+        missions = [like.mission_time for like in likes if not isnan(like.mission_time)]
+        horizon = max(missions) if missions else common_period([like.test_interval for like in likes])
+        builder = ModelBuilder()
+        top, _ = _add(builder, _in_order(vote), horizon, ON_TIME, WHOLE)
+        by_shape[Structure(top, tuple(builder.reveals), long_run=not missions)].append((key, builder, horizon))
+    for shape, found in by_shape.items():
+        keys, builders, horizons = zip(*found, strict=True)
+        yield np.array(keys), model_of_rows(shape, builders, horizons)
 
 
 def _in_order(part: Like | Vote) -> Like | Vote:

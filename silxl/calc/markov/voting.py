@@ -12,7 +12,7 @@ import numpy as np
 from silxl.calc.groups import Bools, Floats
 from silxl.calc.markov.conditions import Condition, degrading_vote, plain_vote
 from silxl.calc.markov.model import Channel, Gate
-from silxl.calc.markov.shocks import outcomes_of
+from silxl.calc.markov.shocks import Strikes
 
 
 def _alike(gate: Gate) -> bool:
@@ -25,26 +25,25 @@ def unavailability(
     bypassed: Mapping[int, Bools],
     switches: Floats,
     flagged: Sequence[Floats] = (),
+    strikes: Strikes | None = None,
 ) -> Floats:
     """The probability that the node is down, from that of each chain. `bypassed` is by schedule.
 
     `flagged` is the part of each chain's that diagnostics report. Only a vote that degrades needs it.
     """
     if isinstance(node, Channel):
-        down = chains[node.chain]
+        down = np.maximum(chains[node.chain], strikes.struck[node.chain]) if strikes else chains[node.chain]
         return down + bypassed[node.schedule] * (1 - down) if node.schedule in bypassed else down
     if node.shocks:
-        outcomes, down = outcomes_of(node, chains)
-        for chance, struck, _ in outcomes:
-            given = [np.maximum(q, struck[i]) if i in struck else q for i, q in enumerate(chains)]
-            seen = [q * ~struck[i] if i in struck else q for i, q in enumerate(flagged)]
-            down = down + chance * unavailability(node._replace(shocks=()), given, bypassed, switches, seen)
-        return down
+        [down], defeated = (strikes or Strikes.none(chains)).mean(
+            node, lambda gate, now: [unavailability(gate, chains, bypassed, switches, flagged, now)]
+        )
+        return down + defeated
     n = len(node.members)
     defeat = n - node.m + 1
-    downs = {member: unavailability(member, chains, bypassed, switches, flagged) for member in set(node.members)}
+    downs = {x: unavailability(x, chains, bypassed, switches, flagged, strikes) for x in set(node.members)}
     if node.degrades:
-        down = _degraded([(downs[x], _flagged(x, flagged, bypassed)) for x in node.members], defeat)
+        down = _degraded([(downs[x], _flagged(x, flagged, bypassed, strikes)) for x in node.members], defeat)
     elif len(downs) == 1:
         down = _binomial_tail(downs[node.members[0]], defeat, n)
     else:
@@ -77,11 +76,14 @@ def _degraded(members: Sequence[tuple[Floats, Any]], least: int) -> Floats:
     return _at_least(others, least) + sum(rest_flagged)
 
 
-def _flagged(node: Gate | Channel, flagged: Sequence[Floats], bypassed: Mapping[int, Bools]) -> Any:
+def _flagged(
+    node: Gate | Channel, flagged: Sequence[Floats], bypassed: Mapping[int, Bools], strikes: Strikes | None
+) -> Any:
     """Only a single channel can be voted out, and not while it is in bypass."""
     if isinstance(node, Gate):
-        return _flagged(node.members[0], flagged, bypassed) if len(node.members) == 1 else 0.0
-    return flagged[node.chain] * ~bypassed[node.schedule] if node.schedule in bypassed else flagged[node.chain]
+        return _flagged(node.members[0], flagged, bypassed, strikes) if len(node.members) == 1 else 0.0
+    seen = flagged[node.chain] * ~bypassed[node.schedule] if node.schedule in bypassed else flagged[node.chain]
+    return seen * ~strikes.struck[node.chain] if strikes else seen
 
 
 def _binomial_tail(q: Floats, least: int, n: int) -> Floats:
@@ -134,17 +136,21 @@ def failure_frequency(
 
 
 def condition(
-    node: Gate | Channel, chains: Sequence[Condition], bypassed: Mapping[int, Bools], switches: Floats
+    node: Gate | Channel,
+    chains: Sequence[Condition],
+    bypassed: Mapping[int, Bools],
+    switches: Floats,
+    strikes: Strikes | None = None,
 ) -> Condition:
     if isinstance(node, Channel):
-        c = chains[node.chain]
+        c = chains[node.chain].in_series(strikes.struck[node.chain] * 1.0, 0.0) if strikes else chains[node.chain]
         if node.schedule not in bypassed:
             return c
         off = bypassed[node.schedule]
         return c.times(~off)._replace(known=c.known + c.up * off, hidden=c.hidden)
     if node.shocks:
-        return _with_shocks(node, chains, bypassed, switches)
-    members = [condition(member, chains, bypassed, switches) for member in node.members]
+        return _with_shocks(node, chains, bypassed, switches, strikes)
+    members = [condition(member, chains, bypassed, switches, strikes) for member in node.members]
     if len(members) == 1:
         return members[0]
     gate, up_known, up_hidden = (degrading_vote if node.degrades else plain_vote)(node.m, members)
@@ -163,12 +169,13 @@ def condition(
     return gate
 
 
-def _with_shocks(gate: Gate, chains: Sequence[Condition], bypassed: Mapping[int, Bools], switches: Floats) -> Condition:
-    outcomes, defeated = outcomes_of(gate, [c.known + c.hidden for c in chains])
-    parts = [Condition(0.0, 0.0, defeated, 0.0, 0.0)]
-    for chance, struck, _ in outcomes:
-        given = [c.in_series(struck[i], 0.0) if i in struck else c for i, c in enumerate(chains)]
-        parts.append(condition(gate._replace(shocks=()), given, bypassed, switches).times(chance))
-    total = Condition._make([*map(sum, zip(*(part[:5] for part in parts), strict=True)), None])
+def _with_shocks(
+    gate: Gate, chains: Sequence[Condition], bypassed: Mapping[int, Bools], switches: Floats, strikes: Strikes | None
+) -> Condition:
+    strikes = strikes or Strikes.none([c.known + c.hidden for c in chains])
+    (up, known, hidden, to_known, to_hidden), defeated = strikes.mean(
+        gate, lambda plain, now: condition(plain, chains, bypassed, switches, now)[:5]
+    )
+    total = Condition(up, known, hidden + defeated, to_known, to_hidden)
     firsts = (chains[shock[0][0]] for shock in gate.shocks)
     return total.in_series(0.0, sum(c.to_hidden / (c.up + 1e-300) for c in firsts))

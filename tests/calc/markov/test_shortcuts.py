@@ -7,7 +7,8 @@ import pytest
 
 from silxl.calc import markov
 from silxl.calc.groups import Like, Vote
-from silxl.calc.markov import repeats, spread, states
+from silxl.calc.markov import spread
+from silxl.calc.markov.timeline import batches, repeats
 
 YEAR = 8760.0
 
@@ -34,15 +35,17 @@ def parts():
 @pytest.mark.parametrize("measure", ["pfdavg", "pfh"])
 def test_a_few_rounds_of_tests_stand_for_all(monkeypatch, measure):
     quick = markov.evaluate_many(parts(), measure)
-    monkeypatch.setattr(repeats, "weights", lambda model, row, *times: np.ones(len(row)))
+    monkeypatch.setattr(repeats, "_thinned", lambda spans, *others: spans)
     every_round = markov.evaluate_many(parts(), measure)
     assert (quick != every_round).any()
     assert quick == pytest.approx(every_round, rel=1e-4, abs=0)
 
 
 def test_powers_of_a_cycle_give_the_states_that_following_each_test_gives(monkeypatch):
+    monkeypatch.setattr(repeats, "_thinned", lambda spans, *others: spans)
     quick = markov.evaluate_many(parts(), "pfdavg")
-    monkeypatch.setattr(states, "own_schedules", lambda shape: None)
+    own_tests = batches.own_tests
+    monkeypatch.setattr(batches, "own_tests", lambda shape: (*own_tests(shape)[:2], [*range(len(shape.reveals))]))
     assert quick == pytest.approx(markov.evaluate_many(parts(), "pfdavg"), rel=1e-7, abs=0)
 
 

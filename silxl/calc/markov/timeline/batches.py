@@ -1,0 +1,136 @@
+"""Solves many models at once. Only the voting needs their structure, so all that comes before it is done together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from silxl.calc.groups import Bools, Floats, Ints
+from silxl.calc.markov.chain import Chain, State
+from silxl.calc.markov.model import Channel, Model, steps
+from silxl.calc.markov.segments import Measure, Segments
+from silxl.calc.markov.timeline.repeats import Pace, sampled
+from silxl.calc.markov.timeline.spans import Spans
+from silxl.calc.markov.timeline.states import by_cycles, own_tests
+from silxl.calc.markov.timeline.tangled import by_rounds
+
+MAX_TESTS = 50_000
+# Tests times chains: bounds the memory of one row.
+MAX_STEPS = 1_000_000
+_STEPS_AT_ONCE = 400_000
+_STEPS_OF_A_CHAIN = 20  # as much work as its matrices
+
+
+class Solved(NamedTuple):
+    """Some segments of some rows."""
+
+    first: int  # the position of the first of these rows among those of all the models
+    segments: Segments
+    begin: Floats
+    weight: Floats
+
+
+def count_events(model: Model) -> Floats:
+    interval, _, partial, bypass = model.schedules
+    return (steps(model.horizon, interval) * (steps(interval, partial) + (bypass > 0))).sum(axis=0)
+
+
+def over_limit(model: Model) -> Bools:
+    return count_events(model) > min(MAX_TESTS, MAX_STEPS // len(model.shape.reveals))
+
+
+def averages(models: Sequence[Model], measure: Measure) -> Floats:
+    """For each row of each model."""
+    return np.concatenate(
+        [
+            np.bincount(segments.row, segments.integrals(measure) * weight) / segments.model.horizon
+            for _, segments, _, weight in solved(models, every=False)
+        ]
+    )
+
+
+def solved(models: Sequence[Model], every: bool = True) -> Iterator[Solved]:
+    """Every segment of every row, or enough of them for an average."""
+    first = 0
+    for batch in _batches(models):
+        for segments, begin, weight in _solve(batch, every):
+            yield Solved(first, segments, begin, weight)
+            first += len(segments.model)
+
+
+def _batches(models: Sequence[Model]) -> Iterator[list[Model]]:
+    batch: list[Model] = []
+    room = float(_STEPS_AT_ONCE)
+    for model in models:
+        work = np.cumsum((count_events(model) + _STEPS_OF_A_CHAIN) * len(model.shape.reveals))
+        begin = 0
+        while work[-1] > room:
+            end = max(int(np.searchsorted(work, room, side="right")), begin + (not batch))
+            yield [*batch, model.take(slice(begin, end))] if end > begin else batch
+            batch, begin, room = [], end, _STEPS_AT_ONCE + (work[end - 1] if end else 0.0)
+        if begin < len(model):
+            batch.append(model.take(slice(begin, None)) if begin else model)
+        room -= work[-1]
+    if batch:
+        yield batch
+
+
+def _solve(models: Sequence[Model], every: bool) -> Iterator[tuple[Segments, Floats, Floats]]:
+    tests = [own_tests(model.shape) for model in models]
+    rows = np.cumsum([0, *map(len, models)]).tolist()
+    schedules = np.full((4, max(model.schedules.shape[1] for model in models), rows[-1]), np.nan)
+    for model, (begin, end) in zip(models, pairwise(rows), strict=True):
+        schedules[:, : model.schedules.shape[1], begin:end] = model.schedules
+    spans = Spans.until(np.concatenate([model.horizon for model in models]))
+    spans = spans.cut_at_proofs(schedules).cut_at_partials(schedules) if every else _sampled(models, spans, schedules)
+    length, middle = spans.end - spans.begin, (spans.begin + spans.end) / 2
+    in_bypass = middle > spans.last_proofs(schedules) + (schedules[0] - schedules[3])[:, spans.row]
+
+    # A line is one chain of one row. Each model's are in the order of chains, and then of rows.
+    owns = [slice(*ends) for ends in pairwise(np.searchsorted(spans.row, rows).tolist())]
+    lines = np.cumsum([0, *(model.rates[0].size for model in models)]).tolist()
+    tables, line, times = [], [], []
+    for model, (schedule, revealing, _), own, row, ends in zip(
+        models, tests, owns, rows, pairwise(lines), strict=False
+    ):
+        shares = np.einsum("tkc,kcr->tcr", revealing, model.shares)
+        tables.append(np.concatenate([model.rates, shares, model.schedules.take(schedule, axis=1)]).reshape(11, -1))
+        line.append((np.arange(ends[0] - row, ends[1] - row, len(model))[:, None] + spans.row[own]).ravel())
+        times += [middle[own]] * len(schedule)
+    table, long_run = np.concatenate(tables, axis=1), np.repeat([x.shape.long_run for x in models], np.diff(lines))
+    chains = Chain.of(*table[:4])
+    start, since = by_cycles(
+        chains, table[3] > 0, table[4:7], table[7:], long_run, np.concatenate(line), np.concatenate(times)
+    )
+
+    coefficients, end = np.array(chains), 0
+    for model, (schedule, _, tangled), own, row, ends in zip(models, tests, owns, rows, pairwise(lines), strict=False):
+        count, own_row = len(schedule), spans.row[own] - row
+        chains = Chain(*coefficients[:, slice(*ends)].reshape(len(coefficients), count, -1))
+        at = slice(end, end := end + count * len(own_row))
+        state, hours = start[:, at].reshape(4, count, -1), since[at].reshape(count, -1)
+        hours = hours - length[own] / 2
+        if tangled:
+            state[:, tangled], hours[tangled] = by_rounds(model, chains, tangled, own_row, spans.begin[own])
+        bypassed = {number: in_bypass[number, own] for number in model.schedules[3].any(axis=1).nonzero()[0].tolist()}
+        hours = np.maximum(hours, 0.0)
+        segments = Segments(model, chains, own_row, length[own], State(*state), bypassed, hours)
+        yield segments, spans.begin[own], spans.weight[own]
+
+
+def _sampled(models: Sequence[Model], whole: Spans, schedules: Floats) -> Spans:
+    def by_row(values: list) -> Ints:
+        return np.repeat(values, [len(model) for model in models])
+
+    _, repair, du_sum = np.concatenate([model.time_scales for model in models], axis=1)
+    tangled = by_row([bool(own_tests(model.shape)[2]) for model in models])
+    pace = Pace(repair, du_sum, np.concatenate([model.degree for model in models]), tangled)
+    # In the long run, like channels that are evenly staggered only change places from one's test to the next one's.
+    alike = by_row([model.shape.long_run and isinstance(model.shape.top.members[0], Channel) for model in models])
+    n, phase = by_row([model.schedules.shape[1] for model in models]), schedules[1]
+    uneven = (np.abs(phase - np.arange(len(phase))[:, None] / n) > 0).any(axis=0)
+    turns = np.where(alike & ~uneven, n, 1)
+    return sampled(whole._replace(end=whole.end / turns, weight=whole.weight * turns), schedules, pace)

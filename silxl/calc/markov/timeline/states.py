@@ -1,0 +1,76 @@
+"""The state of a chain after any of its tests, where one schedule has them all. They repeat, so two matrices do."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from silxl.calc.groups import Bools, Floats, Ints
+from silxl.calc.markov.chain import Chain
+from silxl.calc.markov.model import KINDS, PARTIAL, Structure, steps
+from silxl.calc.markov.timeline.matrices import EACH_LIVE_STATE, after, long_run_state, runs, then
+
+
+@lru_cache(maxsize=4096)
+def own_tests(shape: Structure) -> tuple[Ints, Floats, list[int]]:
+    """Each chain's schedule; which of its tests is the first to reveal each class; and the chains that have several.
+
+    The second is 1 or 0, by test (partial, proof or none), class and chain.
+    """
+    found = [{stream // KINDS for by in reveals for stream in by} for reveals in shape.reveals]
+    first = np.zeros((3, max(map(len, shape.reveals)), len(found)))
+    for chain, reveals in enumerate(shape.reveals):
+        for hidden_class, by in enumerate(reveals):
+            first[0 if any(stream % KINDS == PARTIAL for stream in by) else 1 if by else 2, hidden_class, chain] = 1.0
+    return np.array([min(own, default=0) for own in found]), first, [i for i, own in enumerate(found) if len(own) > 1]
+
+
+def by_cycles(
+    chains: Chain, waits: Bools, shares: Floats, schedule: Floats, long_run: Bools, line: Ints, middle: Floats
+) -> tuple[Floats, Floats]:
+    """For lines that follow one schedule each: the state after the last test before each time, and the hours since.
+
+    The fourth place of these matrices counts all that failed undetected; `shares` splits by the test that finds it.
+    """
+    interval, phase, step, _ = schedule
+    by_partial, by_proof, by_none = shares
+    step = np.where(by_partial > 0, step, interval)
+    # The partial tests cut a proof-test interval into parts. Time 0 lies in the part `first`.
+    last, age = steps(interval, step) - 1, (1 - phase) % 1 * interval
+    first = np.minimum(np.floor(age / step), last)
+
+    def found(states: Floats, share: Floats) -> Floats:
+        states[:, 0] += states[:, 3] * (share * ~waits)
+        states[:, 2] += states[:, 3] * (share * waits)
+        return states
+
+    def part_of(length: Floats) -> Floats:
+        return found(np.stack(chains.advance(EACH_LIVE_STATE, length), axis=1), by_partial)
+
+    each, to_proof, partials = np.arange(len(step)), part_of(interval - last * step), [part_of(step)]
+    tested = part_of(np.minimum((first + 1) * step, interval) - age)[:1]
+    new = np.eye(4)[:3, :, None].repeat(len(step), axis=-1)
+    period = found(then(after(new.copy(), partials, each, last), to_proof), by_proof)
+    second = then(after(tested.copy(), partials, each, np.maximum(last - first - 1, 0)), to_proof)
+    second = found(np.where(first < last, second, tested), by_proof)
+    if long_run.any():
+        second[:, :3, long_run] = long_run_state(period[:, :3, long_run])
+
+    within, interval, step = middle + age[line], interval[line], step[line]
+    cycle = np.floor(within / interval)
+    within -= cycle * interval
+    part = np.minimum(np.floor(within / step), last[line])
+    since = np.minimum(within - part * step, np.where(long_run, np.inf, 0.0)[line] + middle)
+    # Segments in a row often follow the same test, and tests the same proof test.
+    tests, of_test = runs(line, cycle, part)
+    line, part, cycle = line[tests], part[tests], np.where(long_run[line[tests]], 1, cycle[tests])
+    part -= (cycle == 0) * (first[line] + 1)
+    stage = (part >= 0) + np.minimum(cycle, 1).astype(np.int64)
+    cycles, of_cycle = runs(line, cycle, stage)
+    states = np.concatenate([new[:1], tested, second], axis=-1).take((stage * len(each) + line)[cycles], axis=-1)
+    states = after(states, [period], line[cycles], np.maximum(cycle[cycles] - 1, 0)).take(of_cycle, axis=-1)
+    before = states[0, 3] * (cycle > 0)
+    [states] = after(states, partials, line, np.maximum(part, 0))
+    states[3] = states[3] * by_none[line] + (states[3] - before) * by_proof[line]
+    return states.take(of_test, axis=-1), since
