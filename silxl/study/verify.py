@@ -51,13 +51,13 @@ def verify_study(
     _add_profiles(results)
     add_advice(plant, scan)
     add_uncertainty(results, study)
-    service = review(results, study, as_of)
+    service = review(results, scan, as_of)
     risk = conclude(assessment, {result.sif.tag: result.pfdavg for result in results})
     findings = dict.fromkeys([*study.findings, *risk.findings, *service.findings, *illustrative_data(study.sifs)])
     for_all = f.reservations(findings)
     for result in results:
         result.study_reservations = for_all
-    equipment = Equipment(longest_of_items(plant, WhatIf(study)))
+    equipment = Equipment(longest_of_items(plant, scan))
     if intervals := plan_intervals or study.settings.plan_intervals:
         report("Planning tests", 0.8)
         equipment.plan = propose_plan(plant, intervals, WhatIf(study), lambda sifs: verified(sifs)[0].results)

@@ -87,7 +87,7 @@ OPTIONS = [
 
 @pytest.mark.parametrize(("method", "mode"), [("iec", "low"), ("iec", "high"), ("isa", "low"), ("pds", "low")])
 def test_a_scan_on_arrays_agrees_with_the_retyped_register_whatever_else_a_row_holds(method, mode):
-    common = {"Method": method, "Demand mode": mode, "Mission time (h)": 87_600}
+    common = {"Method": method, "Demand mode": mode, "Mission time (h)": 87_600, "Max STR": 100}
     rows = [group(common | x, tag=f"S{n}", voting="2oo3", beta=0.05, dd=1e-6) for n, x in enumerate(OPTIONS)]
     run = verified(rows)
     scan = Scan([(x, {}) for x in run.sifs], [x.figures for x in run.sifs], WhatIf(run.study))

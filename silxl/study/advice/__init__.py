@@ -8,13 +8,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import isnan
 
+import numpy as np
+
+from silxl.calc.groups import Ints
 from silxl.quantities.numbers import Given, number
 from silxl.study import findings as f
 from silxl.study.advice.dominant import dominant
-from silxl.study.advice.interval import fails_otherwise, longest_intervals
+from silxl.study.advice.interval import fails_otherwise, follows_intervals, longest_intervals
 from silxl.study.advice.others import Others
 from silxl.study.advice.search import find_remedies
 from silxl.study.equipment.items import Plant
+from silxl.study.model import Group
 from silxl.study.results import Advice, SifResult
 from silxl.study.scan import Scan
 from silxl.study.status import ERROR, FAIL
@@ -46,14 +50,13 @@ def add_advice(plant: Plant, scan: Scan) -> None:
     for begin in range(0, len(advised), _SIFS_AT_ONCE):
         what_if = WhatIf(scan.what_if.study)
         _advise(advised[begin : begin + _SIFS_AT_ONCE], what_if, Others(plant, what_if))
+    _add_intervals(scan, scan.positions(filter(follows_intervals, advised)))
 
 
 def _advise(results: Sequence[SifResult], what_if: WhatIf, others: Others) -> None:
-    mendable, targeted = [], []
+    mendable = []
     for result, (group, term) in zip(results, dominant(results, what_if), strict=True):
         result.advice = advice = Advice(group, term, None)
-        if result.limit is not None:
-            targeted.append((result, advice))
         if result.status != FAIL:
             continue
         if blocker := next((x for x in result.findings if x.severity == "fail" and x.code not in _MENDABLE), None):
@@ -65,20 +68,35 @@ def _advise(results: Sequence[SifResult], what_if: WhatIf, others: Others) -> No
         advice.remedies, advice.note = remedies, left_out or ("" if remedies else _NONE_PASSES)
         if left_out and not remedies:
             advice.note += f" {_NONE_ELSE}"
-    if targeted:
-        columns = (column.tolist() for column in longest_intervals([x for x, _ in targeted], what_if))
-        for (result, advice), interval, floor, ceiling in zip(targeted, *columns, strict=True):
-            advice.max_test_interval = None if isnan(interval) else interval
-            advice.note = " ".join([advice.note, *_interval_notes(result, interval, floor, ceiling)]).strip()
 
 
-def _interval_notes(result: SifResult, interval: float, floor: float, ceiling: float) -> list[str]:
+def _add_intervals(scan: Scan, sifs: Ints) -> None:
+    found = np.full((3, len(scan.results)), np.nan)
+    found[:, sifs] = longest, floor, ceiling = longest_intervals(scan, sifs)
+    at_certificate = np.flatnonzero(scan.certified_up_to == found[0, scan.sif_of])[::-1]
+    certified = {
+        sif: scan.rows[row]
+        for sif, row in zip(scan.sif_of[at_certificate].tolist(), at_certificate.tolist(), strict=True)
+    }
+    for sif, interval, shortest, at_end in zip(
+        sifs.tolist(), longest.tolist(), floor.tolist(), (longest == ceiling).tolist(), strict=True
+    ):
+        result = scan.results[sif]
+        assert result.advice
+        result.advice.max_test_interval = None if isnan(interval) else interval
+        if notes := _interval_notes(result, interval, shortest, at_end, certified.get(sif)):
+            result.advice.note = " ".join([result.advice.note, *notes]).strip()
+
+
+def _interval_notes(
+    result: SifResult, interval: float, floor: float, at_end: bool, certified: Group | None
+) -> list[str]:
     if isnan(interval):
         return [f"No one test interval for all groups, from {number(Given(floor))} h up, meets the target."]
     notes = []
-    if certified := next((row for row in result.sif.walk() if row.interval_range[1] == interval), None):
+    if certified:
         notes.append(f"The certified figure of {certified.name} is not known to hold for a longer test interval.")
-    elif interval == ceiling:
+    elif at_end:
         ends = "or at 100 years" if result.sif.mode == "low" else "at 100 years, or where λDU·T reaches 0.1"
         notes.append(f"The target is not what limits the test interval: the search ends at the mission time, {ends}.")
     if fails_otherwise(result):

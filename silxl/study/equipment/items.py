@@ -6,8 +6,10 @@ Tags that always stand in the same rows are one item. So XV-7A and XV-7B are one
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 
 from silxl.calc.groups import Like
 from silxl.quantities.names import identity
@@ -38,74 +40,92 @@ class Use:
 @dataclass(slots=True, eq=False)
 class Item:
     name: str
-    tags: list[str]
-    uses: list[Use]
-    sifs: list[SifResult]
-    channels: int
-    in_tree: bool  # an event of a fault tree has its tag, and so data of its own
+    tags: Collection[str]
+    uses: Sequence[Use]  # in the order of their SIFs
+    sifs: Sequence[SifResult]
+    in_tree: bool = False  # an event of a fault tree has its tag, and so data of its own
     disputed: bool = False  # its rows give it different data
 
     @property
-    def interval(self) -> float | None:
-        """How often it is tested now: the shortest that a row claims."""
-        intervals = [use.like.test_interval for use in self.uses if use.row]
-        return min(intervals) if intervals else None
+    def channels(self) -> int:
+        count = len(self.tags)
+        return max([count, *(channels_in(use.row) for use in self.uses if use.row and len(use.tags) == count)])
 
 
 class Plant:
     def __init__(self, results: Sequence[SifResult], study: Study) -> None:
         self.results = list(results)
-        self.uses = {use.place: use for result in results for use in _uses(result)}
-        _spell_out_channels([*self.uses.values()])
-        by_tag: dict[str, list[Use]] = defaultdict(list)
-        for use in self.uses.values():
-            for tag in sorted(use.tags) if len(use.tags) > 1 else use.tags:
-                by_tag[tag].append(use)
-        together: dict[tuple[Use, ...], list[str]] = defaultdict(list)
-        for tag, uses in by_tag.items():
-            together[tuple(uses)].append(tag)
-        in_trees = {without_channel(tag) for name in study.risk.tree_rows for tag in tags_in(name)}
-        self.items = [_item(tags, uses, in_trees) for uses, tags in together.items()]
-        self.at: dict[Place, list[Item]] = {}
+        self.uses = {use.place: use for use in _uses(results)}
+        uses = [*self.uses.values()]
+        self.items = _items(uses, _repeated_tags(uses))
+        if in_trees := {without_channel(tag) for name in study.risk.tree_rows for tag in tags_in(name)}:
+            for item in self.items:
+                item.in_tree = any(without_channel(tag.split()[0]) in in_trees for tag in item.tags)
+
+    @cached_property
+    def at(self) -> dict[Place, list[Item]]:
+        """The items in each row that has any."""
+        at: dict[Place, list[Item]] = {}
         for item in self.items:
             for use in item.uses:
-                self.at.setdefault(use.place, []).append(item)
-            if len(item.sifs) < len(item.uses):
-                _tell_parts_apart(item.uses)
+                at.setdefault(use.place, []).append(item)
+        return at
 
 
 def channels_in(row: Group) -> int:
     return row.voting.n * int(row.typed.get("quantity", 1))
 
 
-def _uses(result: SifResult) -> Iterator[Use]:
+def _uses(results: Sequence[SifResult]) -> Iterator[Use]:
     """A member of a vote that has no tag is a part of what the vote's name tags."""
-    sif = result.sif
-    resolved = {row.place: row for row in sif.walk()}
-    for place, cells, _, _ in sif.rows.groups:
-        row = resolved.get(place)
-        if row and row.members:
-            continue
-        if not (name := tagged_name(cells)) and (system := system_of(cells)):
-            yield Use(result, place, row, cells["group"], frozenset([f"{system}."]))  # its last letter is no channel's
-        elif tags := tags_in(name := name or cells.get("part_of", "")):
-            if not is_instrument(tags[0]):  # "V-101 inlet valve" is not "V-101 level switch"
-                tags = tuple(f"{tag} {cells.get('subsystem', '')} {words_beside(name, True)}" for tag in tags)
-            elif sif.tag in name and tags == tags_in(sif.tag) and words_beside(name):  # "PZ-110 valves"
+    for result in results:
+        sif = result.sif
+        resolved = {row.place: row for row in sif.walk()}
+        for place, cells, _, _ in sif.rows.groups:
+            row = resolved.get(place)
+            if row and row.members:
                 continue
-            yield Use(result, place, row, name, frozenset(tags))
+            if not (name := tagged_name(cells)) and (system := system_of(cells)):
+                yield Use(result, place, row, cells["group"], frozenset([f"{system}."]))  # ends in no channel's letter
+            elif tags := tags_in(name := name or cells.get("part_of", "")):
+                if not is_instrument(tags[0]):  # "V-101 inlet valve" is not "V-101 level switch"
+                    tags = tuple(f"{tag} {cells.get('subsystem', '')} {words_beside(name, True)}" for tag in tags)
+                elif sif.tag in name and tags == tags_in(sif.tag) and words_beside(name):  # "PZ-110 valves"
+                    continue
+                yield Use(result, place, row, name, frozenset(tags))
 
 
-def _spell_out_channels(uses: Sequence[Use]) -> None:
-    """A row of several channels that is tagged XV-7 has those that other rows call XV-7A and XV-7B."""
+def _repeated_tags(uses: Sequence[Use]) -> set[str]:
+    """Those in several rows. One of several channels that is tagged XV-7 gets those that others call XV-7A and B."""
+    rows = Counter(chain.from_iterable([use.tags for use in uses]))
     lettered: dict[str, set[str]] = defaultdict(set)
-    tags = {tag for use in uses for tag in use.tags}
-    for tag in tags:
-        if (stem := without_channel(tag)) != tag and stem in tags:
+    for tag in rows:
+        if tag[-1].isalpha() and (stem := without_channel(tag)) in rows:
             lettered[stem].add(tag)
     for use in uses if lettered else ():
         if not lettered.keys().isdisjoint(use.tags) and (use.row is None or channels_in(use.row) > len(use.tags)):
             use.tags = frozenset(each for tag in use.tags for each in lettered.get(tag, (tag,)))
+            rows.update(use.tags)
+    return {tag for tag, count in rows.items() if count > 1}
+
+
+def _items(uses: Sequence[Use], repeated: set[str]) -> list[Item]:
+    """In the order of their first rows."""
+    by_tag: dict[str, list[Use]] = {}
+    found: list[Item | str] = []
+    for use in uses:
+        if repeated.isdisjoint(use.tags):  # most items are one whole row
+            found.append(Item(use.name, use.tags, (use,), (use.result,)))
+            continue
+        for tag in sorted(use.tags):
+            if tag not in by_tag:
+                found.append(tag)
+            by_tag.setdefault(tag, []).append(use)
+    together: dict[tuple[Use, ...], list[str]] = defaultdict(list)
+    for tag, own in by_tag.items():
+        together[tuple(own)].append(tag)
+    by_first_tag = {tags[0]: _item(tags, own) for own, tags in together.items()}
+    return [item for each in found if (item := by_first_tag.get(each) if isinstance(each, str) else each)]
 
 
 def _tell_parts_apart(uses: Sequence[Use]) -> None:
@@ -121,16 +141,12 @@ def _tell_parts_apart(uses: Sequence[Use]) -> None:
             use.part = part
 
 
-def _item(tags: list[str], uses: Sequence[Use], in_trees: set[str]) -> Item:
-    in_tree = bool(in_trees) and any(without_channel(tag.split()[0]) in in_trees for tag in tags)
-    if len(uses) == 1 and len((use := uses[0]).tags) == len(tags):  # most items are one whole row
-        return Item(
-            use.name, tags, [use], [use.result], max(len(tags), channels_in(use.row) if use.row else 0), in_tree
-        )
-    whole = [use for use in uses if len(use.tags) == len(tags)]
-    name = min([use.name for use in whole], key=len) if whole else ", ".join(tag.split()[0] for tag in tags)
+def _item(tags: list[str], uses: Sequence[Use]) -> Item:
+    whole = [use.name for use in uses if len(use.tags) == len(tags)]
+    name = min(whole, key=len) if whole else ", ".join(tag.split()[0] for tag in tags)
     sifs = [*{id(use.result): use.result for use in uses}.values()]
-    if len(sifs) < len(uses) and tags_in(name) == tuple(tags) and words_beside(name):
-        name = ", ".join(tags)
-    channels = max([len(tags), *(channels_in(use.row) for use in whole if use.row)])
-    return Item(name, tags, list(uses), sifs, channels, in_tree)
+    if len(sifs) < len(uses):
+        _tell_parts_apart(uses)
+        if tags_in(name) == tuple(tags) and words_beside(name):
+            name = ", ".join(tags)
+    return Item(name, tags, uses, sifs)

@@ -38,7 +38,7 @@ class Tested:
 
     name: str
     rows: list[tuple[SifResult, Group, Like]]
-    sifs: list[SifResult]
+    sifs: Sequence[SifResult]
     channels: int
     in_tree: bool = False
 

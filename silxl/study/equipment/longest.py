@@ -2,85 +2,99 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
-from math import isnan
+from collections.abc import Iterator, Sequence
+from math import isnan, nan
+from typing import NamedTuple
 
+import numpy as np
+
+from silxl.calc.groups import Bools, Floats, Ints
+from silxl.calc.ragged import ranges
 from silxl.quantities.numbers import duration, first_few
-from silxl.study.advice.interval import fails_otherwise, longest_intervals, minds_short_intervals
+from silxl.study.advice.interval import fails_otherwise, follows_intervals, longest_intervals, minds_short_intervals
 from silxl.study.equipment.items import Item, Plant
 from silxl.study.equipment.results import ItemResult
-from silxl.study.results import SifResult
-from silxl.study.rows import Place
+from silxl.study.scan import Scan
 from silxl.study.status import ERROR
-from silxl.study.verdict.requirements import ON_PROBABILITY
-from silxl.study.what_if import WhatIf
+from silxl.study.verdict.criteria import bounds
 
 _AT_THE_END = "No target limits it: the search ends here."
-_Allowed = tuple[float, float, float]  # the longest interval or NaN, and the shortest and longest that were tried
+_CERTIFIED = "Its certified figure sets this."
 
 
-def follows_intervals(result: SifResult) -> bool:
-    """Whether its rows' test intervals can be judged against a target."""
-    return result.status != ERROR and result.limit is not None and not result.sif.fault_tree
+class _Searches(NamedTuple):
+    """One for each item in each of its SIFs that has a target, in the order of the items."""
+
+    items: Ints
+    sifs: Ints
+    changes: Bools  # for each row of those SIFs: whether it is the item's
 
 
-def longest_of_items(plant: Plant, what_if: WhatIf) -> list[ItemResult]:
-    judged = [result for result in plant.results if follows_intervals(result)]
-    position = {id(result): index for index, result in enumerate(judged)}
-    trials: dict[tuple[Item, int], list[Place]] = defaultdict(list)
-    for item in plant.items:
-        for use in item.uses:
-            if (sif := position.get(id(use.result))) is not None:
-                trials[item, sif].append(use.place)
-    allowed: dict[Item, list[tuple[SifResult, _Allowed]]] = defaultdict(list)
-    if trials:
-        columns = longest_intervals(judged, what_if, [(sif, places) for (_, sif), places in trials.items()])
-        for (item, sif), limits in zip(trials, zip(*(x.tolist() for x in columns), strict=True), strict=True):
-            allowed[item].append((judged[sif], limits))
-    failing_otherwise = {id(result) for result in judged if fails_otherwise(result)}
-    found = [_result(item, allowed[item], failing_otherwise) for item in plant.items]
-    # Short intervals can fail too, so one SIF's longest is tried on the others where they have a reason to.
-    doubtful = [
-        (own, result, {place: {"test_interval": own.max_test_interval} for place in trials[item, position[id(result)]]})
-        for item, own in zip(plant.items, found, strict=True)
-        if own.max_test_interval and len(item.sifs) > 1
-        for result, (longest, floor, _) in allowed[item]
-        if own.max_test_interval < longest and (own.max_test_interval < floor or minds_short_intervals(result))
+def longest_of_items(plant: Plant, scan: Scan) -> list[ItemResult]:
+    items, tags = plant.items, [sif.tag for sif in scan.sifs]
+    uses = [use for item in items for use in item.uses]
+    item_of = np.repeat(np.arange(len(items)), [len(item.uses) for item in items])
+    row_at = {row.place: index for index, row in enumerate(scan.rows)}
+    searches = _searches(scan, item_of, np.array([row_at.get(use.place, -1) for use in uses], np.int64))
+    allowed, floor, ceiling = longest_intervals(scan, searches.sifs, searches.changes)
+    now, longest = np.full((2, len(items)), np.nan)
+    np.fmin.at(now, item_of, [use.like.test_interval if use.row else nan for use in uses])
+    np.fmin.at(longest, searches.items, allowed)
+    least = np.flatnonzero(allowed == longest[searches.items])
+    least = least[np.diff(searches.items[least], prepend=-1) > 0]
+    limiting, at_end = least[allowed[least] < ceiling[least]], searches.items[least[allowed[least] == ceiling[least]]]
+    limited_by, notes = np.full(len(items), None), np.full(len(items), "", object)
+    limited_by[searches.items[limiting]] = np.array(tags, object)[searches.sifs[limiting]]
+    certified = item_of[longest[item_of] == [use.row.interval_range[1] if use.row else nan for use in uses]]
+    notes[at_end], notes[np.intersect1d(at_end, certified)] = _AT_THE_END, _CERTIFIED
+    intervals = ([None if x != x else x for x in each.tolist()] for each in (now, longest))
+    found = [
+        ItemResult(item.name, item.uses[0].place.cell("group"), [result.sif.tag for result in item.sifs], *own)
+        for item, own in zip(items, zip(*intervals, limited_by, notes, strict=True), strict=True)
     ]
-    for (own, result, _), outcome in zip(doubtful, what_if.outcomes([x[1:] for x in doubtful]), strict=True):
-        if own.max_test_interval and (not outcome or any(x.kind in ON_PROBABILITY for x in outcome.shortfalls)):
-            needs = f"{own.limited_by} needs {duration(own.max_test_interval)} or less"
-            own.max_test_interval, own.note = None, f"{needs}, which is too short for {result.sif.tag}."
+
+    otherwise = np.array([fails_otherwise(result) for result in scan.results], bool)[searches.sifs]
+    count = np.bincount(searches.items, minlength=len(items))
+    unusual = count < [len(item.sifs) + (item.in_tree or item.disputed) for item in items]
+    unusual[searches.items[np.isnan(allowed) | otherwise]] = True
+    by_sif = [*zip(map(tags.__getitem__, searches.sifs.tolist()), allowed.tolist(), otherwise.tolist(), strict=True)]
+    for index, end in zip(np.flatnonzero(unusual).tolist(), np.cumsum(count)[unusual].tolist(), strict=True):
+        _qualify(found[index], items[index], by_sif[end - count[index] : end])
+        longest[index] = found[index].max_test_interval or nan
+    _drop_too_short(found, scan, searches, longest[searches.items], allowed, floor)
     return found
 
 
-def _result(item: Item, allowed: list[tuple[SifResult, _Allowed]], failing_otherwise: set[int]) -> ItemResult:
-    now, notes = item.interval, []
-    longest = limited_by = None
-    if passing := [each for each in allowed if not isnan(each[1][0])]:
-        result, (longest, _, ceiling) = min(passing, key=lambda each: each[1][0]) if len(passing) > 1 else passing[0]
-        limited_by = result.sif.tag if longest < ceiling else None
-        if longest == ceiling:
-            certified = any(use.row and use.row.interval_range[1] == longest for use in item.uses)
-            notes.append("Its certified figure sets this." if certified else _AT_THE_END)
-    if unknown := list(_unknown(item)) if item.in_tree or len(allowed) < len(item.sifs) else []:
+def _searches(scan: Scan, item_of: Ints, rows: Ints) -> _Searches:
+    """From each use's item, and its row in the scan or -1."""
+    item_of, rows = item_of[rows >= 0], rows[rows >= 0]
+    judged = np.array([follows_intervals(result) for result in scan.results], bool)[scan.sif_of[rows]]
+    item_of, rows, sif_of = item_of[judged], rows[judged], scan.sif_of[rows[judged]]
+    is_new = (np.diff(item_of, prepend=-1) != 0) | (np.diff(sif_of, prepend=-1) != 0)
+    count = scan.count[sif_of[is_new]]
+    changes = np.zeros(count.sum(), bool)
+    changes[(np.cumsum(count) - count)[np.cumsum(is_new) - 1] + rows - scan.first[sif_of]] = True
+    return _Searches(item_of[is_new], sif_of[is_new], changes)
+
+
+def _qualify(found: ItemResult, item: Item, by_sif: Sequence[tuple[str, float, bool]]) -> None:
+    """`by_sif` has the tag of each SIF that was searched, what it allows, and whether it fails on anything else."""
+    now, notes = found.test_interval, [found.note] * bool(found.note)
+    if unknown := list(_unknown(item)) if item.in_tree or len(by_sif) < len(item.sifs) else []:
         notes.append(f"The interval is not lengthened, because its effect on {first_few(unknown)} is not known.")
-        if longest and now and now < longest:
-            longest, limited_by, notes = now, unknown[0].split(" (")[0], notes[-1:]
-    if len(passing) < len(allowed):
-        failing = [result.sif.tag for result, own in allowed if isnan(own[0])]
-        others = f" The others allow {duration(longest)}." if longest else ""
+        if found.max_test_interval and now and now < found.max_test_interval:
+            found.max_test_interval, found.limited_by, notes = now, unknown[0].split(" (")[0], notes[-1:]
+    if failing := [tag for tag, longest, _ in by_sif if isnan(longest)]:
+        others = f" The others allow {duration(found.max_test_interval)}." if found.max_test_interval else ""
         notes = [f"No interval of this item alone meets the target of {first_few(failing)}.{others}"]
-        longest, limited_by = None, failing[0]
-    elif not allowed and not unknown:
+        found.max_test_interval, found.limited_by = None, failing[0]
+    elif not by_sif and not unknown:
         notes.append("None of its SIFs has a target.")
-    if failing := [result.sif.tag for result, _ in passing if id(result) in failing_otherwise]:
+    if failing := [tag for tag, longest, otherwise in by_sif if otherwise and not isnan(longest)]:
         notes.append(f"No interval mends what else fails in {first_few(failing)}.")
     if item.disputed:
         notes.insert(0, "Its rows disagree, and each SIF is taken with its own: see Findings.")
-    tags = [result.sif.tag for result in item.sifs]
-    return ItemResult(item.name, item.uses[0].place.cell("group"), tags, now, longest, limited_by, " ".join(notes))
+    found.note = " ".join(notes)
 
 
 def _unknown(item: Item) -> Iterator[str]:
@@ -89,3 +103,20 @@ def _unknown(item: Item) -> Iterator[str]:
             yield f"{result.sif.tag} ({'in error' if result.status == ERROR else 'by a fault tree'})"
     if item.in_tree:
         yield "the fault trees"
+
+
+def _drop_too_short(
+    found: Sequence[ItemResult], scan: Scan, searches: _Searches, given: Floats, allowed: Floats, floor: Floats
+) -> None:
+    """Short intervals can fail too, so the one that is `given` is tried on the SIFs that have a reason to."""
+    shared = np.array([len(each.sifs) > 1 for each in found], bool)[searches.items]
+    some = np.flatnonzero(shared & (given < allowed))
+    minds = np.array([minds_short_intervals(scan.results[sif]) for sif in searches.sifs[some].tolist()], bool)
+    some, count = some[minds | (given[some] < floor[some])], scan.count[searches.sifs]
+    changes = searches.changes[ranges((np.cumsum(count) - count)[some], count[some])]
+    typed = {"test_interval": np.where(changes, np.repeat(given[some], count[some]), np.nan)}
+    for search, highest in zip(some.tolist(), scan.opinions(searches.sifs[some], typed)[1].tolist(), strict=True):
+        own, result = found[searches.items[search]], scan.results[searches.sifs[search]]
+        if own.max_test_interval and result.target and not bounds(result.sif, result.target).met_by(highest):
+            needs = f"{own.limited_by} needs {duration(own.max_test_interval)} or less"
+            own.max_test_interval, own.note = None, f"{needs}, which is too short for {result.sif.tag}."

@@ -12,10 +12,10 @@ from silxl.quantities.numbers import first_few
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study import findings as f
 from silxl.study.advice.changes import channel_rows
+from silxl.study.advice.interval import follows_intervals
 from silxl.study.equipment.cheapest import Constraint, cheapest
 from silxl.study.equipment.items import Plant
 from silxl.study.equipment.loads import Tested, Units, allows, terms_of, units_of
-from silxl.study.equipment.longest import follows_intervals
 from silxl.study.equipment.results import Plan, PlannedItem, PlannedSif
 from silxl.study.model import Sif
 from silxl.study.resolve import retyped

@@ -11,17 +11,14 @@ from silxl.quantities.inputs.study import SETTINGS
 from silxl.study import findings as f
 from silxl.study.model import Study
 from silxl.study.results import SifResult
+from silxl.study.scan import Scan
 from silxl.study.service import experience
+from silxl.study.service.bypasses import check_ended_bypasses, check_typed_outages, open_bypasses, typed_out
 from silxl.study.service.findings import EVENT_UNCLEAR
+from silxl.study.service.late import late_sifs
 from silxl.study.service.log import UnusableError, read_date, read_events
-from silxl.study.service.outages import (
-    check_ended_bypasses,
-    check_typed_outages,
-    one_channel_out,
-    open_bypasses,
-    typed_out,
-)
-from silxl.study.service.proof_tests import late_sifs, schedule
+from silxl.study.service.outages import one_channel_out
+from silxl.study.service.proof_tests import schedule
 from silxl.study.service.results import Service
 from silxl.study.status import ERROR
 from silxl.study.what_if import WhatIf
@@ -29,28 +26,31 @@ from silxl.study.what_if import WhatIf
 _IN_SERVICE = {LAST_TESTED.key, CHANNELS_OUT.key}
 
 
-def review(results: Sequence[SifResult], study: Study, as_of: date | None) -> Service:
+def review(results: Sequence[SifResult], scan: Scan, as_of: date | None) -> Service:
     """Adds warnings to the SIFs, and changes no status. It needs dates, events, a channel out or `as_of`."""
+    study = scan.what_if.study
     dated = any(not _IN_SERVICE.isdisjoint(layout.columns.keys() - layout.empty) for layout in study.layouts)
     service = Service(as_of_date(as_of), bool(as_of or dated or study.events))
     if not service.in_use:
         return service
-    day, what_if, findings = service.as_of, WhatIf(study), service.findings
+    day, what_if, findings = service.as_of, scan.what_if, service.findings
     verified = [result for result in results if result.status != ERROR]
     before = [len(result.findings) for result in verified]
     service.events = read_events(study, day, findings) if study.events else []
     service.tests = schedule(study.sifs, service.events, day, findings)
-    service.late = late_sifs(verified, service.tests, day, what_if)
-    service.outages = one_channel_out(verified, what_if)
-    typed = typed_out(verified)
-    service.bypasses = open_bypasses(verified, service.events, typed, day, what_if)
-    check_typed_outages(verified, service.events, typed, what_if)
-    check_ended_bypasses(verified, service, what_if)
+    service.late = late_sifs(verified, service.tests, day, scan)
+    service.outages = one_channel_out(verified, scan)
+    typed = typed_out(verified) if any(CHANNELS_OUT.key in row.typed for row in scan.rows) else {}
+    if typed or service.events:
+        service.bypasses = open_bypasses(verified, service.events, typed, day, what_if)
+        check_typed_outages(verified, service.events, typed, what_if)
+        check_ended_bypasses(verified, service, what_if)
     service.since = _start_of_log(study, service)
     if service.since:
         _add_experience(service, service.since, verified, what_if)
     for result, count in zip(verified, before, strict=True):
-        service.warnings += (x._replace(message=f"{result.sif.tag}: {x.message}") for x in result.findings[count:])
+        for finding in result.findings[count:]:
+            service.warnings.append(finding._replace(message=f"{result.sif.tag}: {finding.message}"))
         result.findings.sort(key=f.rank)
     return service
 

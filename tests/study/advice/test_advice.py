@@ -202,3 +202,11 @@ def test_in_high_demand_the_search_ends_before_the_pfh_falls_again():
     advice = advice_on(valve(sil=1, mode="high", method="markov", du=2e-6))
     assert advice.max_test_interval == 50_000
     assert "0.1" in advice.note
+
+
+@pytest.mark.parametrize("interval", [4380, 8760, 17_520, 87_600])
+@pytest.mark.parametrize("more", [{}, {"pst": 730, "pst_coverage": 0.6}, {"voting": "1oo2", "beta": 0.02}])
+def test_the_longest_interval_of_a_sif_that_just_passes_is_not_below_its_own(interval, more):
+    row = valve(sil=None, du=1e-7, method="markov", interval=interval, mission=87_600, **more)
+    [result] = verify([row])
+    assert advice_on(row | {"rrf": 0.999 / result.value}).max_test_interval >= interval

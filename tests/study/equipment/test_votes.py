@@ -1,5 +1,10 @@
 """The longest interval of an item that is part of a vote across rows."""
 
+import numpy as np
+
+from silxl.study.verify import verify_study
+from silxl.study.what_if import WhatIf
+from tests.study.advice.registers import random_sif, study_of
 from tests.study.equipment.plants import YEAR, items, row, verified
 
 
@@ -10,3 +15,25 @@ def test_a_row_of_a_vote_keeps_in_step_with_the_others():
     members = [row("S", name, du, 3, {"Part of": "Valves"}) for name in ("XV-1", "XV-2")]
     assert (du * YEAR) ** 2 * (2 / 4 + 1 / 12) < 1e-3 < (du * YEAR) ** 2 * (3 / 4 + 1 / 12)
     assert items(verified([vote, *members]))["XV-1"].max_test_interval == 2 * YEAR
+
+
+def test_a_row_of_a_vote_passes_at_its_longest_interval_and_not_at_the_next_in_step():
+    rng, rows = np.random.default_rng(3), []
+    for i in range(1, 151):
+        sif = {"trips": None, "method": "iec", "mode": "low", "sil": 1, "rrf": 100, "lambda_f": None, "p_tif": None}
+        vote, *members = (x | sif for x in random_sif(rng, f"S{i}", rare=0.4)[2:])
+        if members:
+            rows += [vote, *(x | {"group": f"X{x['group']}-{i}"} for x in members)]
+    run = verify_study(study_of(rows))
+    members = {x.name: (result, x) for result in run.sifs for group in result.sif.groups for x in group.members}
+    limited = [item for item in run.equipment.items if item.max_test_interval and item.limited_by]
+    assert len(limited) > 20
+    in_step = [*(1 / parts for parts in (96, 48, 24, 12, 8, 6, 4, 3, 2)), 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30]
+    in_step += [40, 50, 60, 80, 100, 120, 150, 200]
+    for item in limited:
+        result, member = members[item.item]
+        other = next(x for x in result.sif.groups[-1].members if x is not member).structure.test_interval
+        longer = next(other * x for x in in_step if other * x > item.max_test_interval * 1.001)
+        cases = [(result, {member.place: {"test_interval": hours}}) for hours in (item.max_test_interval, longer)]
+        at, beyond = (max(x.opinions) for x in WhatIf(run.study).figures(cases))
+        assert at < result.limit < beyond, item.item

@@ -1,10 +1,16 @@
 from datetime import date
 from math import inf
 
+import numpy as np
 import pytest
 
+from silxl.study.service.outages import outages
+from silxl.study.verify import verify_study
+from silxl.study.what_if import WhatIf
 from tests.registers import codes, finding
-from tests.study.service.plants import reviewed, valve
+from tests.study.advice.registers import random_sif, study_of
+from tests.study.service.plants import AS_OF, reviewed, valve
+from tests.study.test_what_if import OPTIONS
 
 CHANNEL = 8.76e-3
 
@@ -94,3 +100,28 @@ def test_ended_bypasses_add_up():
 def test_a_channel_is_out_in_every_sif_that_shares_it():
     rows = [valve({"Channels out": 1}), valve(tag="S-2"), valve(tag="S-3", group="XV-3")]
     assert ["CHANNEL_OUT" in codes(result) for result in reviewed(rows).sifs] == [True, True, False]
+
+
+def test_one_channel_out_on_arrays_agrees_with_the_retyped_rows():
+    rng = np.random.default_rng(2)
+    run = verify_study(study_of([row for i in range(150) for row in random_sif(rng, f"S{i}", 0.2)]), as_of=AS_OF)
+    assert_as_retyped(run)
+    assert sum(each.runs_as != "no protection" for each in run.service.outages) > 150
+
+
+@pytest.mark.parametrize("mode", ["low", "high"])
+@pytest.mark.parametrize("voting", ["1oo2", "1oo2D", "2oo3", "1oo3"])
+def test_one_channel_out_agrees_with_the_retyped_rows_whatever_else_they_hold(voting, mode):
+    options = [*OPTIONS, {"Certified SIL": 2, "Device HFT": 1}, {"Diagnostic test interval": "1 h"}]
+    common = {"Demand mode": mode, "Mission time (h)": 87_600}
+    rows = [redundant(voting, common | x, tag=f"S{n}", group=f"PT-{n + 1}", dd=1e-5) for n, x in enumerate(options)]
+    assert_as_retyped(reviewed(rows))
+
+
+def assert_as_retyped(run):
+    found = run.service.outages
+    retyped = outages([(each.result, {each.group: 1}) for each in found], WhatIf(run.study))
+    assert len(found) >= len(run.sifs) / 2
+    for one, other in zip(found, retyped, strict=True):
+        close = {name: pytest.approx(x, rel=1e-9, abs=0) for name in ("value", "hours") if (x := getattr(other, name))}
+        assert one[2:] == other._replace(**close)[2:], one.result.sif.tag

@@ -133,3 +133,11 @@ def test_a_certified_figure_alone_gets_no_stretched_figure_and_no_updated_rate()
     study = reviewed([certified], ["2025-01-01", "test", "S-1"])
     assert study.service.warnings[0].message.endswith("shown to meet its target only until 2026-01-01.")
     assert study.service.devices == []
+
+
+def test_a_mission_that_a_late_test_lengthens_is_that_of_the_rows_which_give_none():
+    """Tested after two years, in a mission of three: it counts as four, and the other valve misses half for as long."""
+    late = valve({"Last tested": "2024-04-02", "Mission time (h)": 3 * 8760, "Method": "markov"}, du=1e-8)
+    other = valve({"Last tested": "2026-01-01", "PTC": 0.5}, du=1e-7, group="XV-2")
+    (found,) = reviewed([late, other]).service.late
+    assert found.stretched == pytest.approx((1e-8 * 2 + 1e-7 * (0.5 + 0.5 * 4)) * 8760 / 2, rel=0.005)
