@@ -62,7 +62,7 @@ def decide_and_scan(results: Sequence[SifResult], study: Study, tree_pfd: Mappin
         if figures:
             _record(result, figures, settings.pds_edition)
             judge(result, figures, settings)
-            result.findings += implausible_inputs(result, settings)
+            result.findings += implausible_inputs(result)
             if sif.claims:
                 result.findings += unreproduced(result)
         elif not f.has(result.findings, "error"):

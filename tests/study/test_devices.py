@@ -211,6 +211,7 @@ def test_a_rate_below_its_class():
     assert flags("Ball valves", 2e-9) == flags("fire pump", 4e-7, own) == {"RATE_BELOW_CLASS"}
     assert flags("Solenoid valve", 5e-8) == flags("Ball valves", 2e-9, own) == set()
     assert flags("Pump", 4e-7) == {"UNKNOWN_DEVICE_CLASS"}
+    assert flags("Valve, ball, 4 in", 2e-9) == flags("Valve (tight shut-off)", 2e-9) == {"RATE_BELOW_CLASS"}
 
 
 def test_the_manual_gives_our_floors():

@@ -7,7 +7,7 @@ from silxl.quantities.inputs import Column
 from silxl.register.risk.ratings import GRAPH, Method
 from silxl.register.template.sheet import InputSheet
 from silxl.risk.graph import GRAPH_CLASSES, MATRIX_CLASSES, REQUIREMENTS
-from silxl.study.targets.target_tables import CALIBRATION_KEY
+from silxl.study.targets.columns import CALIBRATION_KEY
 
 
 def calibration_sheet(method: Method) -> InputSheet:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from math import isclose
-from operator import or_
+from operator import attrgetter, or_
 
 from silxl.calc.iec import CERTIFIED, COMMON, INDEPENDENT, SWITCH_OVER
 from silxl.study.advice.changes import Cells
@@ -20,15 +20,16 @@ _CERTIFIED_KEYS = ("certified_pfd", "certified_pfh")
 
 def dominant(results: Sequence[SifResult], what_if: WhatIf) -> list[tuple[str, str]]:
     """Both are empty for a SIF whose figure is 0."""
-    largest = [max(enumerate(result.groups), key=lambda pair: pair[1].value) for result in results]
-    by_markov = [(result, own) for result, (_, own) in zip(results, largest, strict=True) if not own.terms]
+    largest = [max(result.groups, key=attrgetter("value")) for result in results]
+    by_markov = [(result, own) for result, own in zip(results, largest, strict=True) if not own.terms]
     without = iter(
         what_if.figures([(result, cells) for result, own in by_markov for cells in _causes_removed(own.group)])
     )
     found = []
-    for index, own in largest:
+    for result, own in zip(results, largest, strict=True):
         terms = own.terms
         if not terms:
+            index = [each is own for each in result.groups].index(True)
             left = [x.groups[index].opinions.markov if (x := next(without)) else own.value for _ in _CAUSES]
             drops = [more - less for more, less in pairwise([own.value, *left, 0.0])]
             terms = dict(zip([*_CAUSES, INDEPENDENT], drops, strict=True))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import lcm
 
 from silxl.calc.architecture import coverage_short, dc
@@ -11,7 +12,7 @@ from silxl.quantities.numbers import Given, number, percent
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study import findings as f
 from silxl.study.findings import Finding
-from silxl.study.model import FINAL_ELEMENT, LOGIC, SENSOR, Group, Settings, Sif
+from silxl.study.model import FINAL_ELEMENT, LOGIC, SENSOR, Group, Sif
 from silxl.study.results import SifResult
 from silxl.study.verdict.criteria import below
 
@@ -20,19 +21,20 @@ PLAUSIBLE_BETA = (0.005, 0.25)
 _WEEK = 168.0
 
 
-def implausible_inputs(result: SifResult, settings: Settings) -> Iterator[Finding]:
-    sif = result.sif
-    groups = list(sif.walk())
-    if groups:
-        yield from _completeness(sif, groups, result.target is not None)
-    yield from _demands(sif, groups)
+def implausible_inputs(result: SifResult) -> list[Finding]:
+    sif, found = result.sif, list[Finding]()
+    if groups := sif.walk():
+        found += _completeness(sif, groups, result.target is not None)
+    if sif.demand_rate is not None:
+        found += _demands(sif, sif.demand_rate, groups)
     for group in groups:
         if group.voting.hft and _has_rates(group):
-            yield from _common_cause(group)
+            found += _common_cause(group)
             if group.members:
-                yield from _drifting_tests(group)
+                found += _drifting_tests(group)
         if isinstance(group.structure, Like):
-            yield from _channels(group, group.structure, result.method)
+            found += _channels(group, group.structure, result.method)
+    return found
 
 
 def _has_rates(group: Group) -> bool:
@@ -47,33 +49,33 @@ def _completeness(sif: Sif, groups: list[Group], has_target: bool) -> Iterator[F
     if missing := [name for name in (SENSOR, LOGIC, FINAL_ELEMENT) if name not in present]:
         yield f.SUBSYSTEM_MISSING.at(sif.cell("subsystem"), f"{sif.tag} has no row for: {', '.join(missing)}.")
     seen: dict[object, Group] = {}
-    for group in sif.groups:
+    for group in sif.groups if len(present) < len(groups) else ():
         rates = (group.voting, *(e.lambda_du for e in group.elements)) if "group" not in group.typed else None
         first = seen.setdefault((group.subsystem, rates or group.name.casefold()), group)
         if first is not group:
             yield f.DUPLICATE_ROW.at(group.place.cell("group"), f"{group.name} repeats {first.place.cell('group')}.")
-    elements = [element for group in groups for element in group.elements]
-    if has_target and (unknown := [element for element in elements if element.capability is None]):
+    if has_target and (unknown := [e for group in groups for e in group.elements if e.capability is None]):
         place = unknown[0].place
         names = dict.fromkeys([e.name for e in unknown]) if "capability" in place.layout.columns else ()
-        whose = f" for {', '.join(names)}" if names else ""
-        message = f"Systematic capability is not given{whose}, and so is not checked."
-        yield f.CAPABILITY_UNKNOWN.at(place.blank("capability"), message)
+        yield _capability_unknown(place.blank("capability"), f" for {', '.join(names)}" if names else "")
+
+
+@lru_cache(maxsize=16)  # where the column is absent, all SIFs share one finding
+def _capability_unknown(cell: str, whose: str) -> Finding:
+    return f.CAPABILITY_UNKNOWN.at(cell, f"Systematic capability is not given{whose}, and so is not checked.")
 
 
 def illustrative_data(sifs: Sequence[Sif]) -> Iterator[Finding]:
     """Once for the study, where any SIF rests on example figures."""
-    elements = ((sif, element) for sif in sifs for group in sif.walk() for element in group.elements)
-    users = [(sif, element) for sif, element in elements if "illustrative" in element.source.lower()]
+    sourced = [(sif, e) for sif in sifs for group in sif.walk() for e in group.elements if e.source]
+    users = [(sif, element) for sif, element in sourced if "illustrative" in element.source.lower()]
     if users:
         message = f"{len({sif.tag for sif, _ in users})} of {len(sifs)} SIFs rest on illustrative failure data."
         yield f.ILLUSTRATIVE_DATA.at(users[0][1].place.cell("source"), message)
 
 
-def _demands(sif: Sif, groups: list[Group]) -> Iterator[Finding]:
-    if sif.demand_rate is None:
-        return
-    yearly, cell = sif.demand_rate * HOURS_A_YEAR, sif.cell("demand_rate")
+def _demands(sif: Sif, rate: float, groups: list[Group]) -> Iterator[Finding]:
+    yearly, cell = rate * HOURS_A_YEAR, sif.cell("demand_rate")
     frequent, low = below(1.0, yearly), sif.mode == "low"
     if low and frequent:
         message = f"{number(yearly)} demands a year is high demand, so the SIF must be judged by its PFH."
@@ -81,7 +83,7 @@ def _demands(sif: Sif, groups: list[Group]) -> Iterator[Finding]:
     elif not low and not frequent:
         yield f.DEMAND_RATE_LOW.at(cell, f"{number(yearly)} demands a year is low demand, and the mode is {sif.mode}.")
     longest = max((group.structure.test_interval for group in groups if isinstance(group.structure, Like)), default=0.0)
-    if low and below(0.5, demands := sif.demand_rate * longest):
+    if low and below(0.5, demands := rate * longest):
         often = f"{number(demands, 0.5, digits=2)} demands in a test interval of {number(Given(longest))} h"
         yield f.DEMANDS_OUTPACE_TESTS.at(cell, f"There are {often}.")
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from silxl.study.results import SifResult
 from silxl.study.scan import Scan
-from silxl.study.verdict.checks.blank_events import blank_events
 from silxl.study.verdict.checks.blank_trips import blank_trips
 from silxl.study.verdict.checks.diagnostics import diagnostic_credit
 from silxl.study.verdict.checks.other_readings import other_readings
@@ -31,4 +30,6 @@ def check_credit(results: Sequence[SifResult], scan: Scan) -> None:
         if study.srs.by_tag or study.srs.for_all:
             result.findings += against_srs(result.sif, study.srs)
         if result.sif.fault_tree:
+            from silxl.study.verdict.checks.blank_events import blank_events  # most studies need no tree solver
+
             result.findings += blank_events(result, study)

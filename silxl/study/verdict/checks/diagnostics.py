@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from silxl.calc.groups import Like
+from silxl.calc.groups import Like, Vote
 from silxl.quantities.numbers import duration, number
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study import findings as f
 from silxl.study.model import Element, Group, Sif, with_votes
-from silxl.study.resolve.credit import TESTS_PER_DEMAND, outpaces_demands, safety_time, time_to_detect
+from silxl.study.resolve.credit import TESTS_PER_DEMAND, outpaces_demands, safety_time
 from silxl.study.results import SifResult
 from silxl.study.verdict.checks.worse import architecture_lost, figure_with, overturns, undetected
 from silxl.study.verdict.constraints import constraints
@@ -28,6 +29,7 @@ DIAGNOSTICS_UNPROVEN = f.declare("DIAGNOSTICS_UNPROVEN", "warning",
     title="Speed of diagnostics not shown", reservation=True)
 # fmt: on
 _KEY = "diagnostic_interval"
+_duration = lru_cache(maxsize=256)(duration)
 
 
 class _Doubt(NamedTuple):
@@ -41,9 +43,11 @@ def diagnostic_credit(results: Sequence[SifResult]) -> None:
     undecided: list[tuple[SifResult, list[_Doubt]]] = []
     for result in results:
         sif = result.sif
-        if sif.mode == "low" and not any(e.diagnostic_interval for row in sif.walk() for e in row.elements):
+        timed = [(row, e) for row in sif.walk() for e in row.elements if e.diagnostic_interval]
+        if timed:
+            result.findings += _as_counted(sif)
+        if sif.mode == "low" and not [e for row, e in timed if _is_rare(e, row.structure)]:
             continue
-        result.findings += _as_counted(sif)
         if doubts := list(_doubts(sif)):
             if overturns(result, more := sum(doubt.more for doubt in doubts)):
                 result.findings.append(_unproven(doubts, figure_with(result, more)))
@@ -77,8 +81,9 @@ def _as_counted(sif: Sif) -> Iterator[f.Finding]:
             if e.diagnostic_interval and e.as_given and e.as_given.lambda_dd and not e.lambda_dd:
                 message = f"{_runs(e)}, {_against(sif)}. Its λDD counts as λDU."
                 yield DIAGNOSTICS_TOO_SLOW.at((e.place if _KEY in e.typed else row.place).cell(_KEY), message)
-        if wait := time_to_detect(row.elements):
-            message = f"The time to restore {row.name} is its MTTR, and {duration(wait)} until the diagnostics run."
+        if row.repair_and_wait:
+            wait = _duration(row.repair_and_wait[1])
+            message = f"The time to restore {row.name} is its MTTR, and {wait} until the diagnostics run."
             yield f.DEFAULT_APPLIED.at(row.place.cell("mttr"), message, "Give the MTTR without the time to detect.")
 
 
@@ -116,12 +121,17 @@ def _doubts(sif: Sif) -> Iterator[_Doubt]:
                 yield _Doubt(e, why, share * e.lambda_dd)
 
 
+def _is_rare(e: Element, part: Like | Vote) -> bool:
+    """Whether its diagnostics run no more often than its proof test. In low demand there is no other doubt."""
+    return isinstance(part, Like) and (e.diagnostic_interval or 0.0) >= part.test_interval
+
+
 def _why_in_doubt(e: Element, like: Like, sif: Sif, tolerant: Group | None) -> str:
     """Empty where the credit is earned."""
     interval, time = e.diagnostic_interval, safety_time(sif)
     if interval is None:
         return "" if tolerant or sif.mode == "low" else f"{e.name} has no diagnostic test interval."
-    if interval >= like.test_interval:
+    if _is_rare(e, like):
         return f"{_runs(e)}, no more often than its proof test."
     if sif.mode == "low" or outpaces_demands(interval, sif):
         return ""

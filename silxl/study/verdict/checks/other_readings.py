@@ -45,7 +45,13 @@ class _Reading(NamedTuple):
 
 
 def other_readings(results: Sequence[SifResult], pds_edition: int) -> None:
-    readings = [each for result in results for each in (*_one_channel(result), *_stroked_twice(result))]
+    readings: list[_Reading] = []
+    for result in results:
+        subsystems = {group.subsystem for group in result.sif.groups}
+        if len(subsystems) < len(result.sif.groups) or OTHER in subsystems:  # not just a row each
+            readings += _one_channel(result)
+        if result.figures and result.figures.by_markov:
+            readings += _stroked_twice(result)
     calculated = Calculator(pds_edition).figures([(each.result.sif, each.instead) for each in readings])
     for (result, rows, _, kind, cell, condition, matters), new in zip(readings, calculated, strict=True):
         before = result.figures
@@ -65,9 +71,6 @@ def other_readings(results: Sequence[SifResult], pds_edition: int) -> None:
 def _one_channel(result: SifResult) -> Iterator[_Reading]:
     """Redundant rows with one voting in one subsystem. A row of no known subsystem may belong to any."""
     assert result.figures
-    subsystems = {g.subsystem for g in result.figures.sif.groups}
-    if len(subsystems) == len(result.figures.sif.groups) and OTHER not in subsystems:  # a row each
-        return
     redundant = [g for g in result.figures.sif.groups if g.voting.hft and not g.typed.get("voted_apart")]
     redundant = [g for g in redundant if g.elements and all(e.has_rates for e in g.elements)]
     if len(redundant) < 2:
@@ -127,7 +130,7 @@ def _joined(rows: Sequence[Group]) -> Group:
 def _stroked_twice(result: SifResult) -> Iterator[_Reading]:
     """λDD in a row with a partial stroke, unless diagnostics that run more often than the stroke account for it."""
     assert result.figures
-    for group, opinions, _ in result.figures.groups if result.figures.by_markov else ():
+    for group, opinions, _ in result.figures.groups:
         stroked = [(row, like) for row in group.walk() for like in _likes([row]) if like.pst_coverage > 0]
         doubled = [
             (row, e)

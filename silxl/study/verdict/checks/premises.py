@@ -44,7 +44,7 @@ CAPABILITY_RAISED = f.declare("CAPABILITY_RAISED", "info",
 
 def premises(result: SifResult, settings: Settings) -> Iterator[Finding]:
     sif = result.sif
-    rows, energised = list(sif.walk()), energises_to_trip(sif, settings)
+    rows, energised = sif.walk(), energises_to_trip(sif, settings)
     if energised and rows:
         yield from _supplies(sif, rows, settings)
     mode = ENERGISE if energised else DE_ENERGISE
