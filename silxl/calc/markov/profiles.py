@@ -1,13 +1,13 @@
 """The PFD(t) curve of groups in series, its peak and the share of time in each SIL band, for many SIFs at once.
 
-A series is cut into stretches at every test of any of its parts, and each stretch is sampled from end to end.
+A series is cut into stretches at every test of any of its parts, and each stretch is sampled from end to end: at a few
+times, and closely where it may hold the peak or pass from one band to another.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,8 @@ _STRETCHES_AT_ONCE = 150_000
 _TIMES_AT_ONCE = 5000
 # (Most stretches in a series, samples during the repairs after each test, samples over the whole of each stretch)
 _SAMPLES = ((12, 24, 64), (60, 12, 24), (_MOST_STRETCHES, 8, 14))
+# Between a few samples the curve may leave their range by this share of it, or pass the highest by this share.
+_BEYOND_RANGE, _BEYOND_PEAK = 0.25, 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,11 +76,12 @@ def profile(parts: Sequence[Like | Vote]) -> Profile:
     """The curve of the parts in series over the longest mission or, without one, their common period."""
     if not parts:
         raise InputError("A PFD(t) profile needs at least one group.")
-    found = list(_SeriesBatch([parts]).sample())
+    found = list(_SeriesBatch([parts]).stretches())
     if not found:
         raise InputError(TOO_LARGE)
-    [samples] = found
-    [peak], [shares] = _summary(found, 1)
+    [stretches] = found
+    [peak], [shares] = _summary(stretches.screened(), 1)
+    [samples] = stretches.closely(np.arange(len(stretches.series)))
     times = samples.begin + samples.offset
     # The value after a test stands a moment later than the value before it.
     times[0, 1:] += SAME * times.max() / 10
@@ -88,7 +91,7 @@ def profile(parts: Sequence[Like | Vote]) -> Profile:
 
 def peaks_and_bands(series: Sequence[Sequence[Like | Vote]]) -> tuple[Floats, Floats]:
     """The peak and the five band shares of each `profile`, many times faster. NaN where it is empty or too large."""
-    return _summary(_SeriesBatch(series).sample(), len(series))
+    return _summary((x for some in _SeriesBatch(series).stretches() for x in some.screened()), len(series))
 
 
 def _summary(found: Iterable[_Samples], count: int) -> tuple[Floats, Floats]:
@@ -106,6 +109,57 @@ def _summary(found: Iterable[_Samples], count: int) -> tuple[Floats, Floats]:
     return peak, np.clip(np.diff(above, axis=0) / np.where(np.isnan(peak), np.nan, above[-1]), 0, 1).T
 
 
+class _Stretches(NamedTuple):
+    """Of some series. For each stretch there is a piece of a segment of each part that can fail."""
+
+    series: Ints
+    begin: Floats
+    length: Floats
+    repair: Floats
+    constant: Floats
+    solved: list[Segments]
+    pieces: Ints  # how many it has
+    batch: Ints  # by piece: which of `solved` holds its segment
+    segment: Ints
+    into: Floats  # the hours of the segment that are over when the stretch begins
+
+    def screened(self) -> Iterator[_Samples]:
+        every, length = np.arange(len(self.series)), self.length
+        after_repairs = np.minimum(
+            np.outer((2, 6), np.where(self.repair > 0, self.repair, np.inf)), np.outer((1, 2), length / 3)
+        )
+        few = self._sampled(every, np.vstack([0 * length, after_repairs, length]))
+        low, high, peak = few.pfd.min(axis=0), few.pfd.max(axis=0), np.zeros(self.series[-1] + 1)
+        np.maximum.at(peak, self.series, high)
+        close = (high * (1 + _BEYOND_PEAK) > peak[self.series]) & (peak[self.series] < 1)
+        middle, reach = (low + high) / 2, (high - low) * (0.5 + _BEYOND_RANGE)
+        for limit in PFD_LIMITS:
+            close |= np.abs(middle - limit) < reach
+        yield _Samples(*(field.compress(~close, axis=-1) for field in few))
+        yield from self.closely(every[close])
+
+    def closely(self, chosen: Ints) -> Iterator[_Samples]:
+        tiers = np.searchsorted([most for most, _, _ in _SAMPLES[:-1]], np.bincount(self.series)[self.series[chosen]])
+        for tier, some in buckets(tiers):
+            (_, settling, rising), own = _SAMPLES[tier], chosen[some]
+            early = np.minimum(np.outer(np.geomspace(1.6 / settling, 10, settling), self.repair[own]), self.length[own])
+            whole = np.outer(np.linspace(0, 1, rising + 1) ** 1.5, self.length[own])
+            yield self._sampled(own, np.sort(np.concatenate([early, whole]), axis=0))
+
+    def _sampled(self, own: Ints, offset: Floats) -> _Samples:
+        counts = self.pieces[own]
+        piece, stretch = ranges((np.cumsum(self.pieces) - self.pieces)[own], counts), np.arange(len(own)).repeat(counts)
+        values = np.empty((len(offset), len(piece)))
+        for number, members in buckets(self.batch[piece]):
+            segments = self.solved[number]
+            size = segments.values_at_once // len(offset)
+            for i in (members[begin : begin + size] for begin in range(0, len(members), size)):
+                t = self.into[piece[i]] + offset.take(stretch[i], axis=1)
+                values[:, i] = segments.at(self.segment[piece[i]], t, "pfdavg")
+        pfd = np.array([np.bincount(stretch, line, len(own)) for line in values]) + self.constant[own]
+        return _Samples(self.series[own], self.begin[own], offset, np.clip(pfd, 0.0, 1.0))
+
+
 class _SeriesBatch:
     def __init__(self, series: Sequence[Sequence[Like | Vote]]) -> None:
         self.count = np.array([len(parts) for parts in series], np.int64)
@@ -114,8 +168,9 @@ class _SeriesBatch:
         self.models = list(models_of(every_part))
         self.constant = np.bincount(self.owner, certified_excess(every_part, "pfdavg"), len(series))
         self.period, events, repair, mission = np.zeros((4, len(self.owner)))
+        self.can_fail = np.zeros(len(self.owner), bool)
         for parts, model in self.models:
-            large = timeline.over_limit(model)
+            large, self.can_fail[parts] = timeline.over_limit(model), model.can_fail()
             self.period[parts] = np.where(large, 1.0, model.horizon)
             events[parts] = np.where(large, np.inf, timeline.count_events(model))
             repair[parts], mission[parts] = model.time_scales[1], not model.shape.long_run
@@ -128,48 +183,32 @@ class _SeriesBatch:
         self.repeats = steps(self.end[self.owner], self.period)
         self.size = np.bincount(self.owner, self.repeats * events, len(series))
 
-    def sample(self) -> Iterator[_Samples]:
+    def stretches(self) -> Iterator[_Stretches]:
         feasible = np.flatnonzero((self.size <= _MOST_STRETCHES) & (self.count > 0))
         for _, some in buckets((np.cumsum(self.size[feasible]) // _STRETCHES_AT_ONCE).astype(np.int64)):
-            yield from self._sample(feasible[some])
+            yield self._stretches(feasible[some])
 
-    def _sample(self, chosen: Ints) -> Iterator[_Samples]:
+    def _stretches(self, chosen: Ints) -> _Stretches:
         solved, parts, begins = self._solve(chosen)
-        series, begin, length = self._stretches(parts, begins)
-        # Segments of all batches, sorted by part and then by time.
-        key = np.searchsorted(np.unique(parts), parts) + begins / self.period[parts]
-        by_key, starts = np.argsort(key), np.cumsum([0, *(len(segments.row) for segments in solved)])
-        tiers = np.searchsorted([most for most, _, _ in _SAMPLES[:-1]], np.bincount(series)[series])
-        for tier, own in buckets(tiers):
-            _, settling, rising = _SAMPLES[tier]
-            early = np.minimum(
-                np.geomspace(1.6 / settling, 10, settling)[:, None] * self.repair[series[own]], length[own]
-            )
-            offset = np.sort(
-                np.concatenate([early, np.linspace(0, 1, rising + 1)[:, None] ** 1.5 * length[own]]), axis=0
-            )
-            stretch = np.repeat(np.arange(len(own)), self.count[series[own]])
-            part = ranges(self.first[series[own]], self.count[series[own]])
-            half = length[own][stretch] / 2
-            middle = (begin[own][stretch] + half) % self.period[part]
-            wanted = np.searchsorted(np.unique(parts), part) + middle / self.period[part]
-            segment = by_key[np.searchsorted(key[by_key], wanted, side="right") - 1]
-            into = np.maximum(middle - half - begins[segment], 0.0)
-            pfd = np.zeros((len(own), len(offset)))
-            # Within one place of the series a stretch occurs once, so its values can be added in one go.
-            batch, place = np.searchsorted(starts, segment, side="right") - 1, part - self.first[self.owner[part]]
-            for _, pairs in buckets(batch * self.count.max() + place):
-                number = batch[pairs[0]]
-                if not solved[number].model.can_fail().any():
-                    continue
-                size = solved[number].values_at_once // len(offset)
-                for a, b in pairwise([*range(0, len(pairs), size), len(pairs)]):
-                    i = pairs[a:b]
-                    t = into[i] + offset[:, stretch[i]]
-                    pfd[stretch[i]] += solved[number].at(segment[i] - starts[number], t, "pfdavg").T
-            yield _Samples(
-                series[own], begin[own], offset, np.clip(pfd.T + self.constant[series[own]], 0.0, 1.0, order="C")
-            )
+        series, begin, length = self._cut(parts, begins)
+        stretch, part = (
+            np.arange(len(series)).repeat(self.count[series]),
+            ranges(self.first[series], self.count[series]),
+        )
+        stretch, part = stretch[self.can_fail[part]], part[self.can_fail[part]]
+        half = length[stretch] / 2
+        middle = (begin[stretch] + half) % self.period[part]
+        # The segments of a part follow each other, in the order of time.
+        rank = np.zeros(len(self.owner))
+        rank[parts] = np.cumsum(np.diff(parts, prepend=-1) != 0)
+        keys, wanted = rank[parts] + begins / self.period[parts], rank[part] + middle / self.period[part]
+        segment, counts = np.searchsorted(keys, wanted, side="right") - 1, [len(each.row) for each in solved]
+        batch = np.arange(len(solved)).repeat(counts)[segment]
+        pieces = batch, segment - (np.cumsum(counts) - counts)[batch], np.maximum(middle - half - begins[segment], 0.0)
+        of_series = self.repair[series], self.constant[series]
+        return _Stretches(
+            series, begin, length, *of_series, solved, np.bincount(stretch, minlength=len(series)), *pieces
+        )
 
     def _solve(self, chosen: Ints) -> tuple[list[Segments], Ints, Floats]:
         """The batches, and the part and the beginning of each of their segments."""
@@ -180,7 +219,7 @@ class _SeriesBatch:
         rows = np.concatenate([each.first + each.segments.row for each in solved])
         return [each.segments for each in solved], parts[rows], np.concatenate([each.begin for each in solved])
 
-    def _stretches(self, parts: Ints, begins: Floats) -> tuple[Ints, Floats, Floats]:
+    def _cut(self, parts: Ints, begins: Floats) -> tuple[Ints, Floats, Floats]:
         """Their series, beginnings and lengths, in order."""
         repeats = self.repeats[parts].astype(np.int64)
         parts = np.repeat(parts, repeats)
