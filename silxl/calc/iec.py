@@ -5,6 +5,7 @@
 """
 
 from math import prod
+from sys import float_info
 
 import numpy as np
 
@@ -126,4 +127,4 @@ def du_down_time(g: Groups, divisor: int) -> Floats:
 
 def _above_zero(rate: Floats) -> Floats:
     """For a divisor: a channel that never fails then has a down time of 0."""
-    return np.maximum(rate, np.finfo(float).tiny)
+    return np.maximum(rate, float_info.min)

@@ -7,9 +7,10 @@ few Gauss nodes. The same holds for the partial tests within one proof-test inte
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from silxl.calc.groups import Bools, Floats, Groups, Ints
 from silxl.calc.markov.builder import GroupKind, ModelBuilder, kind_of
 from silxl.calc.markov.chain import Chain, State
 from silxl.calc.markov.model import Model, steps
-from silxl.calc.markov.segments import Measure, Segments, nodes_for
+from silxl.calc.markov.quadrature import nodes_for
+from silxl.calc.markov.segments import Measure, Segments, buckets
 from silxl.calc.markov.timeline.repeats import gauss_for_sums
 from silxl.calc.ragged import ranges
 
@@ -25,6 +27,7 @@ from silxl.calc.ragged import ranges
 # hidden until the proof test, and until the mission ends.
 _WORKING, _DETECTED, _IN_REPAIR, _UNTIL_PROOF, _UNTIL_END = range(5)
 _MOST_NODES = 64
+_SEGMENTS_AT_ONCE = 40_000
 
 
 def model_of(g: Groups) -> Model:
@@ -48,7 +51,16 @@ def model_of(g: Groups) -> Model:
     return replace(model, shape=model.shape._replace(other_tops=tuple(others)), voting=np.cumsum(found)[keys] - 1)
 
 
-def applies(model: Model) -> Bools:
+def batches(model: Model, among: Bools) -> Iterator[Ints]:
+    """Those of these rows that this solution serves, so many at a time that their segments take little memory."""
+    interval, _, step, _ = model.schedules[:, 0]
+    rows = np.flatnonzero(among & _applies(model))
+    segments = np.minimum(model.horizon / interval + 0.5, 5) * np.minimum(interval / step, 5)  # roughly
+    for _, some in buckets((np.cumsum(segments[rows]) / _SEGMENTS_AT_ONCE).astype(np.int64)):
+        yield rows[some]
+
+
+def _applies(model: Model) -> Bools:
     """The rows for which this solution is as accurate as that of `timeline`."""
     interval, _, step, _ = model.schedules[:, 0]
     _, repair, du_sum = model.time_scales
@@ -82,7 +94,7 @@ def average(model: Model, long_run: Bools, measure: Measure) -> Floats:
         spans = spans.cut(rows, interval[rows], n, second, lost)
 
     # While all channels are in bypass PFD(t) is 1. The failure frequency takes no credit for that time.
-    total: Floats | float = 0.0
+    total: Any = 0.0
     if measure == "pfdavg" and bypass.any():
         exposed = np.minimum(spans.length, (interval - bypass)[spans.row])
         total = np.bincount(spans.row, (spans.length - exposed) * spans.weight, len(model))
@@ -94,7 +106,7 @@ def average(model: Model, long_run: Bools, measure: Measure) -> Floats:
         spans = spans.cut(stroked, step[rows], n, *tests.take(rows).second_part(spans.start.take(stroked, axis=-1)))
 
     row, start, length, weight = spans
-    state = State(*start[:_UNTIL_PROOF], start[_UNTIL_PROOF] + start[_UNTIL_END])
+    state = State._make([*start[:_UNTIL_PROOF], start[_UNTIL_PROOF] + start[_UNTIL_END]])
     integrals = Segments(model, chains, row, length, state, {}).integrals(measure)
     return (total + np.bincount(row, integrals * weight, len(model))) / model.horizon
 
@@ -112,7 +124,7 @@ class _Tests(NamedTuple):
         return self.timing[2]
 
     def take(self, rows: Ints) -> _Tests:
-        return _Tests(*(field.take(rows, axis=-1) for field in self))
+        return _Tests._make(field.take(rows, axis=-1) for field in self)
 
     def period(self, start: Floats) -> Floats:
         """The state one proof-test interval later."""
@@ -130,7 +142,7 @@ class _Tests(NamedTuple):
 
     def _tested(self, start: Floats, length: Floats, proof: bool) -> Floats:
         """The state after `length` hours that end in a proof test or a partial test."""
-        w, d, r, failed = Chain(*self.chains).advance(State(*start[:_UNTIL_PROOF], np.zeros(1)), length)
+        w, d, r, failed = Chain(*self.chains).advance(State._make([*start[:_UNTIL_PROOF], 0.0]), length)
         end = np.empty_like(start)
         found = self.shares[0] * failed
         end[_UNTIL_PROOF:] = self.shares[1:] * failed + start[_UNTIL_PROOF:]
@@ -166,7 +178,7 @@ class _Spans(NamedTuple):
             np.where(is_last, (span - (count - 1) * step)[own], step[own]),
             self.weight[some][own] * weight,
         )
-        spans = _Spans(*(np.concatenate(pair, axis=-1) for pair in zip(self, later, strict=True)))
+        spans = _Spans._make(np.concatenate(pair, axis=-1) for pair in zip(self, later, strict=True))
         spans.length[some] = np.minimum(step, span)
         return spans
 

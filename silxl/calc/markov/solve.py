@@ -22,7 +22,7 @@ TOO_LARGE = (
     "hours, enter a longer interval. Give unlike channels a mission_time, or intervals with a common multiple."
 )
 _ROWS_AT_ONCE = 50_000
-_REGULAR_AT_ONCE = 6000  # few enough for their arrays to stay in the processor's cache
+_REGULAR_AT_ONCE = 8000  # few enough for their arrays to stay in the processor's cache
 
 Parts = Groups | Sequence[Like | Vote]
 
@@ -74,7 +74,7 @@ def _from_rates(parts: Parts, measure: Measure, strict: bool) -> Floats:
     if not len(rest := np.flatnonzero(left)):
         return result
     models, places = [], []
-    for rows, model in models_of(parts.take(rest) if isinstance(parts, Groups) else [parts[i] for i in rest]):
+    for rows, model in models_of(parts.take(rest) if isinstance(parts, Groups) else [parts[i] for i in rest.tolist()]):
         within = ~timeline.over_limit(model)
         if strict and not within.all():
             raise InputError(TOO_LARGE)
@@ -89,7 +89,7 @@ def _from_rates(parts: Parts, measure: Measure, strict: bool) -> Floats:
 
 def _of_regular_groups(groups: Groups, positions: Ints, measure: Measure) -> Iterator[tuple[Ints, Floats | float]]:
     """The positions and figures of those groups that the quick solution serves."""
-    _require_mission(groups)
+    _require_mission(NEEDS_MISSION.broken(groups))
     kind = GroupKind(*kind_of(groups))
     together = ~np.logical_or(kind.staggered, kind.in_turn)
     for begin in range(0, len(groups), _REGULAR_AT_ONCE):
@@ -97,8 +97,9 @@ def _of_regular_groups(groups: Groups, positions: Ints, measure: Measure) -> Ite
         g, rows = groups.take(block), positions[block]
         model = regular.model_of(g)
         within = together[block] & ~timeline.over_limit(model)
-        yield rows[within & ~model.can_fail()], 0.0
-        if len(chosen := np.flatnonzero(within & model.can_fail() & regular.applies(model))):
+        can_fail = model.can_fail()
+        yield rows[within & ~can_fail], 0.0
+        for chosen in regular.batches(model, within & can_fail):
             some = model if len(chosen) == len(model) else model.take(chosen)
             yield rows[chosen], regular.average(some, np.isnan(g.mission_time[chosen]), measure)
 
@@ -124,15 +125,13 @@ def models_of(parts: Parts) -> Iterator[tuple[Ints, Model]]:
     yield from _models_of_groups(*_groups_among(parts))
     if not isinstance(parts, Groups):
         votes = {i: part for i, part in enumerate(parts) if isinstance(part, Vote)}
-        for vote in votes.values():
-            for like in likes_in(vote):
-                _require_mission(like)
+        _require_mission([NEEDS_MISSION.broken(like) for vote in votes.values() for like in likes_in(vote)])
         yield from models_of_votes(votes)
 
 
 def _models_of_groups(groups: Groups, positions: Ints) -> Iterator[tuple[Ints, Model]]:
     fields, long_run = kind_of(groups), np.isnan(groups.mission_time)
-    _require_mission(groups)
+    _require_mission(NEEDS_MISSION.broken(groups))
     key = long_run.astype(np.int64)
     for field in fields:
         key = key * 16 + field
@@ -146,6 +145,6 @@ def _models_of_groups(groups: Groups, positions: Ints) -> Iterator[tuple[Ints, M
             yield positions[rows], builder.model(top, horizon, endless)
 
 
-def _require_mission(g: Like | Groups) -> None:
-    if np.count_nonzero(NEEDS_MISSION.broken(g)):
+def _require_mission(lacking: Bools | list[bool]) -> None:
+    if np.count_nonzero(lacking):
         raise InputError(f"{NEEDS_MISSION.says()}.")
