@@ -37,20 +37,24 @@ def is_above(value: float | None) -> bool | None:
 
 def disagreements(values: Mapping[str, Any], du: float, dd: float, safe: float) -> Iterator[Remark]:
     dangerous, total = du + dd, du + dd + safe
-    yield from _totals(values, total)
-    for key, implied in {"lambda_d": dangerous, "lambda_s": safe, "mttf_d": 1 / dangerous if dangerous else 0}.items():
-        stated = values.get(key, implied)
-        capped = key == "mttf_d" and stated in _CAPPED_MTTFD and implied > stated
-        if not (capped or _agrees(stated, implied, _RATE_TOLERANCE * max(stated, implied))):
-            yield f.CONFLICT, key, _differs(key, stated, implied)
-    # An older SFF counts failures without effect as safe. Ours, which is lower, is used.
-    for key, wholes in {"dc": [dangerous], "sff": [total, max(total, values.get("lambda_total", 0.0))]}.items():
-        if key in values and wholes[0] and not any(_agrees(values[key], 1 - du / x, SHARE_TOLERANCE) for x in wholes):
-            yield f.CONFLICT, key, _differs(key, values[key], 1 - du / wholes[0])
-    parts = [key for key in ("lambda_du_rh", "lambda_du_s") if key in values]
-    split = sum(values[key] for key in parts)
-    if split > du * (1 + _RATE_TOLERANCE) or (len(parts) == 2 and not isclose(split, du, rel_tol=_RATE_TOLERANCE)):
-        yield f.CONFLICT, parts[0], "λDU-RH and λDU-S do not add up to λDU."
+    if "lambda_total" in values or "mttf" in values:
+        yield from _totals(values, total)
+    for key, implied in (("lambda_d", dangerous), ("lambda_s", safe), ("mttf_d", 1 / dangerous if dangerous else 0)):
+        if (stated := values.get(key, implied)) != implied:
+            capped = key == "mttf_d" and stated in _CAPPED_MTTFD and implied > stated
+            if not (capped or _agrees(stated, implied, _RATE_TOLERANCE * max(stated, implied))):
+                yield f.CONFLICT, key, _differs(key, stated, implied)
+    if "dc" in values and dangerous and not _agrees(values["dc"], 1 - du / dangerous, SHARE_TOLERANCE):
+        yield f.CONFLICT, "dc", _differs("dc", values["dc"], 1 - du / dangerous)
+    if "sff" in values and total:  # an older SFF counts failures without effect as safe. Ours, which is lower, is used
+        wholes = total, max(total, values.get("lambda_total", 0.0))
+        if not any(_agrees(values["sff"], 1 - du / whole, SHARE_TOLERANCE) for whole in wholes):
+            yield f.CONFLICT, "sff", _differs("sff", values["sff"], 1 - du / total)
+    if "lambda_du_rh" in values or "lambda_du_s" in values:
+        parts = [key for key in ("lambda_du_rh", "lambda_du_s") if key in values]
+        split = sum(values[key] for key in parts)
+        if split > du * (1 + _RATE_TOLERANCE) or (len(parts) == 2 and not isclose(split, du, rel_tol=_RATE_TOLERANCE)):
+            yield f.CONFLICT, parts[0], "λDU-RH and λDU-S do not add up to λDU."
     if "failures" in values and du < (seen := values["failures"] / values["service_hours"]):
         yield f.CONFLICT, "failures", f"The field data shows {seen:.3g} /h, which is more than λDU, {du:.3g} /h."
 

@@ -194,7 +194,7 @@ class CertifiedRow:
 
 
 def _doubts(element: Element, high_demand: bool) -> Iterator[Finding]:
-    e, cell = element.single, element.place.cell("certified_sil")
+    e = element.single
     if e.certified_sil is None:
         if not e.has_rates and "sff" not in e.typed:
             message = f"{e.name} has no rates and no Certified SIL, so its architecture is not checked in full."
@@ -203,7 +203,9 @@ def _doubts(element: Element, high_demand: bool) -> Iterator[Finding]:
         rates = e.lambda_du, e.lambda_dd, e.lambda_sd + e.lambda_su
         if e.certified_sil > (allowed := _best_route(e.device_hft or 0, *rates, e.type == "A", high_demand)):
             message = f"{e.name} is entered as certified for SIL {e.certified_sil}, but its rates, type and Device HFT "
-            yield SIL_DOUBTFUL.at(cell, f"{message}allow one such device SIL {allowed} at most.")
+            yield SIL_DOUBTFUL.at(
+                e.place.cell("certified_sil"), f"{message}allow one such device SIL {allowed} at most."
+            )
 
 
 @lru_cache(maxsize=1024)

@@ -12,6 +12,7 @@ from silxl.calc.groups import DEFAULTS, Like
 from silxl.calc.methods import needs_beta
 from silxl.quantities.inputs import CHANNEL_RATES, INPUTS, Input, belonging_to
 from silxl.quantities.voting import Voting
+from silxl.study.resolve.shapes import Shape
 
 _LIKE_FIELDS = [field.name for field in fields(Like)]
 _WITH_OWN_RULES = ("voting", "beta", "beta_d", "ptc", "mission_time")
@@ -45,16 +46,16 @@ class Plan(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def plan_for(
-    keys: tuple[str, ...],
+    shape: Shape,
     voting: Voting,
     detected: bool,
     degrades: bool,
     method: str,
     study: tuple[Any, ...],
-    is_vote: bool = False,
+    is_vote: bool,
 ) -> Plan:
-    """For a row that gives these inputs. `detected`: it has a λDD. `study` are its `study_defaults`."""
-    stated = dict(zip(_OF_THE_STUDY, study, strict=True))
+    """For a row of this shape. `detected`: it has a λDD. `study` are its `study_defaults`."""
+    keys, stated = shape.keys, dict(zip(_OF_THE_STUDY, study, strict=True))
     fixed = {key: DEFAULTS.get(key) for key in _LIKE_FIELDS} | voting._asdict()
     cells = {key: key for key in keys if key in fixed and key not in CHANNEL_RATES}
     if "pst_interval" in keys:

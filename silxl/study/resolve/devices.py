@@ -22,6 +22,7 @@ from silxl.study.resolve.blanks import BadRowError, WriteNote, abridged, default
 from silxl.study.resolve.certificates import bare_as_certified
 from silxl.study.resolve.classes import class_findings
 from silxl.study.resolve.rates import element_of
+from silxl.study.resolve.shapes import Shape
 from silxl.study.rows import InputRow, Place
 
 # What a register row may add to a listed device: its type, capability and the like.
@@ -111,12 +112,18 @@ def _named(values: Mapping[str, Any], devices: Mapping[str, Device]) -> list[tup
 
 
 def channel_of(
-    place: Place, values: Mapping[str, Any], name: str, basis: Basis, findings: list[Finding], note: WriteNote
+    place: Place,
+    values: Mapping[str, Any],
+    shape: Shape,
+    name: str,
+    basis: Basis,
+    findings: list[Finding],
+    note: WriteNote,
 ) -> tuple[Element, ...]:
     """The listed devices that a register row names, or else the one whose rates it gives."""
-    named = [] if values.keys().isdisjoint(DEVICE_KEYS) else _named(values, basis.devices)
-    if not FIGURE_KEYS.isdisjoint(values) and not (named and names_listed(values, basis.devices)):
-        element = element_of(place, values, values.get("device", name), basis.settings, findings, note)
+    named = _named(values, basis.devices) if shape.devices else ()
+    if shape.has_figures and not (named and names_listed(values, basis.devices)):
+        element = element_of(place, values, values.get("device", name), basis.settings, findings, note, shape)
         if element is None:
             raise BadRowError
         return (element,)
@@ -128,8 +135,9 @@ def channel_of(
     if len(named) > 1 and (key := next(filter(values.__contains__, _OF_A_CERTIFICATE), "")):
         message = f"The row names several devices, and it is not clear whose {INPUTS[key].title} this is."
         raise BadRowError(f.CONFLICT.at(place.cell(key), message, "Enter it on the Devices sheet."))
-    elements = tuple([_listed(place, values, key, part, basis, findings) for key, part in named])
-    for key in filter(RATE_KEYS.__contains__, values):  # a look-up formula may repeat the devices' rates
+    elements = tuple([_listed(place, values, shape, key, part, basis, findings) for key, part in named])
+    # A look-up formula may repeat the devices' rates.
+    for key in filter(RATE_KEYS.__contains__, values) if shape.has_figures else ():
         total = sum(getattr(element, key, element.typed.get(key, nan)) or 0.0 for element in elements)
         if not abs(values[key] - total) <= 1e-6 * total:
             message = f"The row names a device of the Devices sheet, and gives another {INPUTS[key].title}."
@@ -145,7 +153,7 @@ def in_series(cell: str, devices: Container[str]) -> list[str]:
 
 
 def _listed(
-    place: Place, values: Mapping[str, Any], key: str, name: str, basis: Basis, findings: list[Finding]
+    place: Place, values: Mapping[str, Any], shape: Shape, key: str, name: str, basis: Basis, findings: list[Finding]
 ) -> Element:
     """A listed device, with the facts that the register row gives and its listing lacks."""
     device = basis.devices.get(_identity(name))
@@ -155,7 +163,7 @@ def _listed(
     element = _in_service(device, place, values, basis.settings, findings)
     if element is None:
         raise BadRowError
-    for fact in filter(values.__contains__, _ADDED):
+    for fact in filter(values.__contains__, _ADDED) if shape.facts else ():
         if getattr(element, fact) != values[fact]:
             if getattr(element, fact) is not None:
                 message = f"{INPUTS[fact].title} differs from that of {name} in {element.place.cell(fact)}."

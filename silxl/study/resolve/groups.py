@@ -26,6 +26,7 @@ from silxl.study.resolve.certificates import CertifiedRow, is_certified
 from silxl.study.resolve.consistency import check_consistency
 from silxl.study.resolve.defaults import Blank, Plan, plan_for, study_defaults
 from silxl.study.resolve.devices import channel_of
+from silxl.study.resolve.shapes import Shape, shape_of
 from silxl.study.rows import Place
 
 _DEEPEST = 6
@@ -43,6 +44,7 @@ class Draft:
     place: Place
     typed: Mapping[str, Any]  # its own cells
     values: Mapping[str, Any]  # those, and the blanks that other cells have filled so far
+    shape: Shape  # of `values`
     origins: dict[str, Origin]
     tolerant: bool = False  # a vote above it tolerates its failure
     member: bool = False  # it is part of a vote
@@ -51,15 +53,15 @@ class Draft:
     def of(cls, name: str, place: Place, typed: Mapping[str, Any], vote: Draft | None) -> Draft:
         """The row, with what it inherits from the vote that it is part of."""
         if vote is None:
-            return cls(name, place, typed, typed, {})
+            return cls(name, place, typed, typed, shape_of(*typed), {})
         handed = {key: x for key, x in vote.values.items() if key not in typed and INPUTS[key].belongs != "vote"}
         origins = {key: vote.origins.get(key) or Origin(vote.place.cell(key), f"vote {vote.name}") for key in handed}
-        return cls(
-            name, place, typed, {**handed, **typed}, origins, vote.tolerant or vote.voting().hft > 0, member=True
-        )
+        values, tolerant = {**handed, **typed}, vote.tolerant or vote.voting().hft > 0
+        return cls(name, place, typed, values, shape_of(*values), origins, tolerant, member=True)
 
-    def fill(self, key: str, value: Any) -> None:
-        self.values = {**self.values, key: value}
+    def fill(self, cells: Mapping[str, Any]) -> None:
+        self.values = {**self.values, **cells}
+        self.shape = shape_of(*self.values)
 
     def voting(self) -> Voting:
         if "voting" not in self.values:
@@ -96,20 +98,20 @@ class GroupResolver:
         cells, place, sif, settings = row.values, row.place, self.sif, self.basis.settings
         voting = cells.get("voting") or (counts.ONE_CHANNEL if "hft" in cells else row.voting())
         elements = elements or channel_of(
-            place, cells, row.name, self.basis, self.findings, self.note or blanks.default
+            place, cells, row.shape, row.name, self.basis, self.findings, self.note or blanks.default
         )
         if "hft" in cells:
             inside = min(each.device_hft or 0 for each in elements)
             self.findings += counts.hft_findings(place, int(cells["hft"]), cells.get("voting"), inside)
         listed = elements[0].listed
-        if not _STATED_KEYS.isdisjoint(sif.given) or (listed and any(map(_states_any, elements))):
+        if listed or not _STATED_KEYS.isdisjoint(sif.given):
             self._take_stated(row, elements)
         if "quantity" in cells and cells["quantity"] > 1:
             elements = counts.in_quantity(elements, int(cells["quantity"]), place, voting, self.findings)
         subsystem = cells.get("subsystem", OTHER)
         needs_supply = subsystem == POWER_SUPPLY and credit.energises_to_trip(sif, settings)
         if needs_supply:
-            row.fill("dd_trips", False)  # without its supply the SIF cannot trip
+            row.fill({"dd_trips": False})  # without its supply the SIF cannot trip
         detected = certified = False
         counted: tuple[Element, ...] = ()
         for each in elements:
@@ -120,7 +122,7 @@ class GroupResolver:
                 self._note(each.place, "type", "The type is not given, and counts as B.")
             counted += (each,)
         if certified and "beta" not in cells and not any(map(any, map(_channel_rates, counted))):
-            row.fill("beta", 0.0)  # there is no rate for it to act on
+            row.fill({"beta": 0.0})  # there is no rate for it to act on
         checklist = self._take_checklist(row, voting) if isinstance(cells.get("beta"), str) else ""
         plan, like = self._filled(row, voting, detected)
         group = Group(
@@ -135,8 +137,8 @@ class GroupResolver:
             certificate = CertifiedRow(place, like, voting, row.member, key, self.findings)
             group.elements = certificate.counted(counted, key in cells)
             group.interval_range = certificate.interval_range
-        if plan.coverage:
-            like.ptc = self._coverage(row, plan.coverage, group.elements)
+        if blank := plan.coverage:
+            like.ptc = self._coverage(row, blank, group.elements) if listed else self._default(row, blank)
         if sif.mission and "mission_time" not in cells:
             like.mission_time, row.origins["mission_time"] = sif.mission
             if self.note and "mission_time" not in sif.given:
@@ -172,7 +174,7 @@ class GroupResolver:
     def _filled(self, row: Draft, voting: Voting, detected: bool, is_vote: bool = False) -> tuple[Plan, Like]:
         """The row's inputs with their defaults, other than its rates, and a PTC or mission time that it lacks."""
         values, study = row.values, study_defaults(self.basis.settings)
-        plan = plan_for(tuple(values), voting, detected, values.get("degrades", False), self.sif.method, study, is_vote)
+        plan = plan_for(row.shape, voting, detected, values.get("degrades", False), self.sif.method, study, is_vote)
         for blank in plan.noted:
             self._default(row, blank)
         if plan.missing:
@@ -205,27 +207,33 @@ class GroupResolver:
 
     def _take_stated(self, row: Draft, elements: tuple[Element, ...]) -> None:
         """Fills blanks with the worst that the devices or the SIF state, and flags a row that claims better."""
-        values, given = row.values, self.sif.given
+        values, given, filled = row.values, self.sif.given, {}
+        listed = elements if elements[0].listed else ()
         for key, declared in _STATED.items():
-            stated = [(e.typed[key], e.place, f"device {e.name}") for e in elements if e.listed and key in e.typed]
+            stated = []
+            for each in listed:
+                if key in each.typed:
+                    stated.append((each.typed[key], each.place, f"device {each.name}"))
             if key == "ptc" and stated:  # the devices' coverages are weighted, not picked from
-                mean = _weighted_coverage(elements, given[key][0] if key in given else 1.0)
-                stated = [(mean, *stated[0][1:])] if key in values or key in given else []
+                if key not in values and key not in given:
+                    continue
+                stated = [(_weighted_coverage(elements, given[key][0] if key in given else 1.0), *stated[0][1:])]
             if key in given:
                 stated.append((*given[key], "the SIF's"))
             if stated:
                 worse = min if declared.worse == "lower" else max
-                worst, place, by = worse(stated, key=itemgetter(0))
+                worst, place, by = worse(stated, key=itemgetter(0)) if len(stated) > 1 else stated[0]
                 if key not in values:
-                    row.fill(key, worst)
-                    row.origins[key] = Origin(place.cell(key), by)
+                    filled[key], row.origins[key] = worst, Origin(place.cell(key), by)
                 elif not isclose(worse(values[key], worst), values[key]):
                     message = f"{declared.title} is better here than in {place.cell(key)}."
                     self.findings.append(f.OVERRIDDEN.at(row.place.cell(key), message))
+        if filled:
+            row.fill(filled)
 
     def _coverage(self, row: Draft, blank: Blank, elements: tuple[Element, ...]) -> float:
-        """For a blank PTC: the devices' own, weighted by λDU, with the default for those that state none."""
-        stating = [element for element in elements if element.ptc is not None] if elements[0].listed else ()
+        """For a blank PTC: the listed devices' own, weighted by λDU, with the default for those that state none."""
+        stating = [element for element in elements if element.ptc is not None]
         rest = self._default(row, blank) if len(stating) < len(elements) else 1.0
         if not stating:
             return rest
@@ -251,13 +259,10 @@ class GroupResolver:
             factor = voting_multiplier(voting.m, voting.n) if scaled else 1.0
         except InputError as error:
             raise BadRowError(f.BAD_VALUE.at(cell, f"β: {error}", "Type β as a number.")) from None
-        row.values = {"beta_d": checklist.score.beta_d * factor, **row.values, "beta": checklist.score.beta * factor}
+        beta_d = row.values.get("beta_d", checklist.score.beta_d * factor)
+        row.fill({"beta": checklist.score.beta * factor, "beta_d": beta_d})
         row.origins["beta"] = row.origins["beta_d"] = Origin(checklist.cell, f"checklist {checklist.name}")
         return checklist.name
-
-
-def _states_any(element: Element) -> bool:
-    return not element.typed.keys().isdisjoint(_STATED_KEYS)
 
 
 @lru_cache(maxsize=256)

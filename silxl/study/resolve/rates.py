@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from math import inf
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from silxl.calc.field_data import rate_from_failures
-from silxl.quantities.inputs import CERTIFIED_KEYS, CHANNEL_RATES, INPUTS, RATE_KEYS, belonging_to
+from silxl.quantities.inputs import CHANNEL_RATES, INPUTS
 from silxl.quantities.numbers import number
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study import findings as f
@@ -18,6 +17,7 @@ from silxl.study.model import Element, Settings
 from silxl.study.resolve import blanks
 from silxl.study.resolve.agreement import SHARE_TOLERANCE, TOTAL_DOUBTFUL, Remark, disagreements, is_above
 from silxl.study.resolve.classes import class_findings
+from silxl.study.resolve.shapes import Shape, shape_of
 from silxl.study.rows import Place
 
 WEARS_OUT = declare(
@@ -32,11 +32,7 @@ WEAR_UNCHECKED = declare(
     reservation=True,
 )
 
-_INDIRECT = RATE_KEYS.difference(CHANNEL_RATES) | {"service_hours", "operations"}
-_FACTS = frozenset(belonging_to("device")).intersection(field.name for field in fields(Element)) - set(CHANNEL_RATES)
 _DANGEROUS = ("lambda_du", "lambda_d", "mttf_d", "lambda_du_rh", "lambda_du_s", "failures", "service_hours", "b10d")
-_CERTIFIED = frozenset(CERTIFIED_KEYS)
-_FURTHER = _INDIRECT | _FACTS | _CERTIFIED
 _NO_EFFECT = "If it includes failures without effect, SFF is lower."
 _TOTALS = ("lambda_total", "mttf")
 _LEAST_BELIEVABLE = 1e-10
@@ -57,9 +53,9 @@ class _Rates(NamedTuple):
 
 def has_rates(values: Mapping[str, Any]) -> bool:
     """Whether the row tells a λDU. A total λ or MTBF alone does not, nor do the zeros of a look-up in blank cells."""
-    if any(values.get(key) for key in _DANGEROUS) or ("sff" in values and any(values.get(key) for key in _TOTALS)):
+    if any(map(values.get, _DANGEROUS)) or ("sff" in values and any(map(values.get, _TOTALS))):
         return True
-    return "lambda_du" in values and any(values.get(key) for key in CHANNEL_RATES)
+    return "lambda_du" in values and any(map(values.get, CHANNEL_RATES))
 
 
 def element_of(
@@ -69,18 +65,18 @@ def element_of(
     settings: Settings,
     findings: list[Finding],
     note: blanks.WriteNote = blanks.default,
+    shape: Shape | None = None,  # of `values`, if it is at hand
 ) -> Element | None:
     """The device of a row that has no bad cell; None, with an error among `findings`, if its figures are unusable."""
-    get = values.get
-    further = _FURTHER.intersection(values)  # there are few, so they are quicker to search than the row
-    certified = _CERTIFIED & further
+    get, shape = values.get, shape or shape_of(*values)
+    certified = shape.certified
     rated = not certified or has_rates(values)
     assumed: tuple[tuple[str, str], ...] = ()
     remarks: Sequence[Remark] = ()
     try:
         if certified and not all(map(get, certified)):
             message = "A certified figure cannot be zero. A formula that points at a blank cell gives 0."
-            raise _RateError(f.BAD_VALUE, min(sorted(certified), key=values.__getitem__), message)
+            raise _RateError(f.BAD_VALUE, min(certified, key=values.__getitem__), message)
         if not rated:
             du, dd, sd, su = 0.0, get("lambda_dd", 0.0), get("lambda_sd"), get("lambda_su", get("lambda_s"))
             sd, su = (sd, su) if sd or su else (None, None)
@@ -89,7 +85,7 @@ def element_of(
                 for key in (*_TOTALS, "dc", "error_factor")
                 if key in values
             ]
-        elif "lambda_du" in values and _INDIRECT.isdisjoint(further):
+        elif shape.direct:
             du, dd, sd, su = values["lambda_du"], get("lambda_dd"), get("lambda_sd"), get("lambda_su")
         else:
             (du, dd, sd, su, assumed), remarks = _derive(values, settings.field_confidence)
@@ -121,7 +117,7 @@ def element_of(
         key, title = ("lambda_sd", "λSD") if sd is None else ("lambda_su", "λSU")
         findings.append(note(place, key, f"{title} is not given, and counts as 0."))
     element = Element(name, place, du, dd or 0.0, sd or 0.0, su or 0.0, sd is not None or su is not None, values)
-    for key in _FACTS & further:
+    for key in shape.facts:
         setattr(element, key, int(values[key]) if key in ("failures", "device_hft") else values[key])
     element.has_rates = rated
     if "b10d" in values and "operations" in values:
@@ -149,7 +145,9 @@ def _derive(values: Mapping[str, Any], confidence: float) -> tuple[_Rates, list[
             raise _RateError(f.MISSING_INPUT, "operations", "A B10d needs its Operations.")
     elif "operations" in values:
         remarks.append((f.INPUT_NOT_NEEDED, "operations", "Operations counts only beside a B10d."))
-    if not found or any(key in values for key in _DANGEROUS if key != "b10d"):
+    if not found:
+        return _four_rates(values, confidence, remarks), remarks
+    if any(key in values for key in _DANGEROUS if key != "b10d"):
         found.append(_four_rates(values, confidence, remarks))
     return max(found, key=attrgetter("du")), remarks
 
@@ -159,9 +157,12 @@ def _four_rates(values: Mapping[str, Any], confidence: float, remarks: list[Rema
     dangerous = get("lambda_d", 1 / values["mttf_d"] if "mttf_d" in values else None)
     total = get("lambda_total", 1 / values["mttf"] if "mttf" in values else None)
     dd, sd, su = get("lambda_dd"), get("lambda_sd"), get("lambda_su")
-    dc, sff = (None if is_above(get(key)) is False else get(key) for key in ("dc", "sff"))  # "< 60 %" may be 0
+    usable = values
+    for key in ("dc", "sff"):
+        if key in values and is_above(values[key]) is False:  # "< 60 %" may be 0
+            usable = {other: value for other, value in usable.items() if other != key}
+    dc, sff = usable.get("dc"), usable.get("sff")
     safe = get("lambda_s", None if sd is None and su is None else (sd or 0.0) + (su or 0.0))
-    usable = {key: x for key, x in values.items() if key not in ("dc", "sff") or is_above(x) is not False}
     du, assumed = _undetected(usable, dangerous, total, safe, confidence)
     if dangerous is not None or "lambda_du" in values or "lambda_du_rh" in values:  # so the total may count more
         total = get("lambda_total")

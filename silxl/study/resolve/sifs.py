@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 from math import inf
 from typing import Any
 
-from silxl.quantities.inputs import CLAIM_KEYS, INPUTS, OWN_KEYS
+from silxl.quantities.inputs import CLAIM_KEYS, INPUTS
 from silxl.quantities.inputs.group import OTHER
 from silxl.quantities.names import identity
 from silxl.quantities.units import HOURS_A_YEAR
@@ -20,6 +19,7 @@ from silxl.study.resolve.blanks import BadRowError
 from silxl.study.resolve.certificates import bare_as_certified
 from silxl.study.resolve.devices import names_listed
 from silxl.study.resolve.groups import Draft, GroupResolver
+from silxl.study.resolve.shapes import shape_of
 from silxl.study.rows import InputRow, Place, SifRows
 
 _FOR_ITS_ROWS = [key for key, each in INPUTS.items() if "sif" in each.stated_by]
@@ -32,7 +32,7 @@ def resolve_sif(rows: SifRows, basis: Basis, note: blanks.WriteNote = blanks.def
     for place, values, errors, hidden in rows.others + rows.groups:
         if errors:
             sif.findings += errors.values()
-        _take(sif, place, values, _of_the_sif(tuple(values)))
+        _take(sif, place, values, shape_of(*values).of_the_sif)
         if hidden:
             sif.findings.append(f.HIDDEN_INPUT.at(place.cell(), f"Row {place.row} is hidden, and was calculated."))
     for row in rows.others:
@@ -45,11 +45,6 @@ def resolve_sif(rows: SifRows, basis: Basis, note: blanks.WriteNote = blanks.def
     sif.groups = _Structure(GroupResolver(sif, basis, sif.findings, note), names).groups()
     sif.findings = list(dict.fromkeys(sif.findings))
     return sif
-
-
-@lru_cache(maxsize=4096)
-def _of_the_sif(keys: tuple[str, ...]) -> list[str]:
-    return [key for key in keys if key in OWN_KEYS or key in CLAIM_KEYS]
 
 
 def _take(sif: Sif, place: Place, values: Mapping[str, Any], keys: Iterable[str]) -> None:
@@ -94,9 +89,9 @@ def _mission(sif: Sif, names: Sequence[str], settings: Settings) -> tuple[float,
     if key in sif.given:
         return sif.given[key][0], Origin(sif.cell(key), "the SIF's")
     longest = (settings.mission_time, settings.origin(key)) if settings.mission_time else None
-    for name, row in zip(names, sif.rows.groups, strict=True):
+    for index, row in enumerate(sif.rows.groups):
         if key in row.values and (longest is None or row.values[key] > longest[0]):
-            longest = row.values[key], Origin(row.place.cell(key), f"as {name}")
+            longest = row.values[key], Origin(row.place.cell(key), f"as {names[index]}")
     return longest
 
 
@@ -121,6 +116,7 @@ class _Structure:
         self.resolver, self.sif, self.rows, self.names = resolver, resolver.sif, resolver.sif.rows.groups, names
         self.members: dict[int, list[int]] = defaultdict(list)
         self.reached: set[int] = set()
+        self.identities: Sequence[str] = ()  # of the rows' groups, once a row names one
 
     def groups(self) -> list[Group]:
         """The groups in series, less those with an error."""
@@ -139,7 +135,9 @@ class _Structure:
 
     def _join(self, index: int, row: InputRow) -> None:
         name, cell, findings = row.values["part_of"], row.place.cell("part_of"), self.sif.findings
-        votes = [n for n, other in enumerate(self.rows) if identity(other.values.get("group", "")) == identity(name)]
+        self.identities = self.identities or [identity(other.values.get("group", "")) for other in self.rows]
+        wanted = identity(name)
+        votes = [n for n, other in enumerate(self.identities) if other == wanted]
         if len(votes) == 1:
             self.members[votes[0]].append(index)
         elif votes:

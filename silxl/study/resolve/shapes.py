@@ -1,0 +1,29 @@
+"""Which cells a row fills. Thousands of rows fill the same ones, so what follows from that is worked out once."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from functools import lru_cache
+
+from silxl.quantities import inputs
+from silxl.study.model import Element
+
+_INDIRECT = inputs.RATE_KEYS.difference(inputs.CHANNEL_RATES) | {"service_hours", "operations"}
+_FIELDS = {field.name for field in fields(Element)}.difference(inputs.CHANNEL_RATES)
+_FACTS = _FIELDS.intersection(inputs.belonging_to("device"))
+
+
+class Shape:
+    __slots__ = ("certified", "devices", "direct", "facts", "has_figures", "keys", "of_the_sif")
+
+    def __init__(self, *keys: str) -> None:
+        self.keys = keys
+        self.of_the_sif = [key for key in keys if key in inputs.OWN_KEYS or key in inputs.CLAIM_KEYS]
+        self.devices = [key for key in inputs.DEVICE_KEYS if key in keys]  # the cells that name some
+        self.has_figures = not inputs.FIGURE_KEYS.isdisjoint(keys)
+        self.certified = sorted(key for key in keys if key in inputs.CERTIFIED_KEYS)
+        self.direct = "lambda_du" in keys and _INDIRECT.isdisjoint(keys)  # no rate is to be worked out or checked
+        self.facts = [key for key in keys if key in _FACTS]  # the fields of `Element` other than its rates
+
+
+shape_of = lru_cache(maxsize=4096)(Shape)  # call it with a row's keys
