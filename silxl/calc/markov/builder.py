@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from silxl.calc.groups import Floats, Groups, Like
+from silxl.calc.groups import Floats, Groups, Ints, Like
 from silxl.calc.markov.model import KINDS, PARTIAL, PROOF, Channel, Gate, Model, Shock, Streams, Structure
 
 
@@ -85,8 +85,9 @@ class ModelBuilder:
 
     rates: list[tuple[Any, ...]] = field(default_factory=list)
     traits: list[tuple[Any, ...]] = field(default_factory=list)
-    shares: list[list[Any]] = field(default_factory=list)
-    reveals: list[tuple[Streams, ...]] = field(default_factory=list)
+    shares: list[Sequence[Any]] = field(default_factory=list)
+    tested_by: list[int] = field(default_factory=list)
+    tangled: list[tuple[int, tuple[Streams, ...]]] = field(default_factory=list)
     schedules: list[tuple[Any, ...]] = field(default_factory=list)
     switches: list[tuple[Any, Any]] = field(default_factory=list)
 
@@ -101,102 +102,127 @@ class ModelBuilder:
             self.schedules.append(schedule)
         return self.schedules.index(schedule)
 
-    def chain(self, causes: Causes, g: Like | Groups, shares: Sequence[Any], reveals: Sequence[Streams]) -> int:
-        """Adds a chain that is repaired as `g` is, and returns its number."""
-        self.rates.append((causes.du, causes.dd, g.mttr, g.mrt))
-        self.traits.append((g.dd_is_dangerous, causes.test_error, causes.test_error / g.test_interval))
-        self.shares.append(list(shares))
-        self.reveals.append(tuple(reveals))
-        return len(self.rates) - 1
+    def chain(
+        self, causes: Sequence[Any], g: Like | Groups, shares: Sequence[Any], reveals: tuple[Streams, ...]
+    ) -> int:
+        """Adds a chain with these `Causes` that is repaired as `g` is, and returns its number."""
+        du, dd, error = causes
+        number, (schedule, kinds) = len(self.rates), _own_tests(reveals)
+        if kinds is None:
+            self.tangled.append((number, reveals))
+        elif kinds != (0, 1, 2):
+            by_class, shares = shares, [0 * du] * 3
+            for kind, share in zip(kinds, by_class, strict=True):
+                shares[kind] = shares[kind] + share
+        self.rates.append((du, dd, g.mttr, g.mrt))
+        self.traits.append((g.dd_is_dangerous, error, error / g.test_interval))
+        self.shares.append(shares)
+        self.tested_by.append(schedule)
+        return number
 
     def common_cause(
-        self, causes: Causes, g: Like | Groups, classes: Sequence[FailureClass]
+        self, causes: Sequence[Any], g: Like | Groups, classes: Sequence[FailureClass]
     ) -> tuple[int, tuple[Shock, ...]]:
         """Adds one chain for all that is mended in every channel at once, and a `Shock` for each other class."""
-        shocks, shares, nothing = [], [], 0 * causes.du
+        du, dd, error = causes
+        shocks, shares, reveals, nothing = [], [], [], 0 * du
         for _, share, revealed_by in classes:
-            channels: dict[Streams, list[int]] = defaultdict(list)
+            channels: dict[Streams, tuple[int, ...]] = {}
             for channel, tests in revealed_by.items():
-                channels[tests].append(channel)
-            shares.append(share * (len(channels) == 1))
-            if len(channels) > 1 and np.count_nonzero(share * causes.du):
-                own = Causes(share * causes.du, nothing, nothing)
-                shocks.append(tuple((self.chain(own, g, [1 + nothing], [by]), tuple(x)) for by, x in channels.items()))
+                channels[tests] = (*channels.get(tests, ()), channel)
+            if len(channels) == 1:
+                shares.append(share)
+                reveals += channels
+            elif np.count_nonzero(rate := share * du):
+                own = rate, nothing, nothing
+                shocks.append(tuple([(self.chain(own, g, [1 + nothing], (by,)), x) for by, x in channels.items()]))
         together = sum(shares)
-        reveals = [next(iter(each.revealed_by.values())) for each in classes]
         shares = [share / (together + 1e-300) for share in shares]
-        return self.chain(causes._replace(du=causes.du * together), g, shares, reveals), tuple(shocks)
+        return self.chain((du * together, dd, error), g, shares, tuple(reveals)), tuple(shocks)
 
     def group(
         self,
         g: Like | Groups,
-        kind: GroupKind,
+        kind: tuple[Any, ...],
         timing: Timing = ON_TIME,
         keep: Causes = WHOLE,
         renewal: Streams = frozenset(),
     ) -> tuple[Gate, list[FailureClass]]:
-        """Adds like channels. Returns their gate, and the classes of a common cause that strikes them.
+        """Adds like channels of a `GroupKind`. Returns their gate, and the classes of a common cause in them.
 
         `keep` is the share of each cause that is not the common cause of a vote above. `renewal` is their overhaul.
         """
         beta, beta_d = _betas(g)
         du, dd, error = g.lambda_du * keep.du, g.lambda_dd * keep.dd, g.test_error * keep.test_error
-        own = Causes((1 - beta) * du, (1 - beta_d) * dd + g.lambda_sd * g.switches_over, (1 - beta) * error)
+        own = (1 - beta) * du, (1 - beta_d) * dd + g.lambda_sd * g.switches_over, (1 - beta) * error
+        m, n, switches_over, staggered, in_turn, degrades, has_common, all_checked = kind
         shares, channels = class_shares(g), []
-        for i in range(kind.n if kind.staggered or kind.in_turn else 1):
-            earlier = timing.earlier + i * kind.in_turn * g.test_duration
-            phase = timing.later + i * kind.staggered / kind.n - earlier / g.test_interval
+        revealed: tuple[dict[int, Streams], ...] = ({}, {}, {})
+        for i in range(n if staggered or in_turn else 1):
+            earlier = timing.earlier + i * in_turn * g.test_duration
+            phase = timing.later + i * staggered / n - earlier / g.test_interval
             schedule = self.schedule(g.test_interval, phase, g.pst_interval, shares[0] > 0, g.test_duration)
-            proof = renewal | {KINDS * schedule + PROOF}
-            reveals = (proof | {KINDS * schedule + PARTIAL}, proof, renewal)
-            channels.append(Channel(self.chain(own, g, shares, reveals), schedule))
-        classes = [
-            FailureClass(wait, shares[i], {channel.chain: self.reveals[channel.chain][i] for channel in channels})
-            for i, wait in enumerate((g.pst_interval, g.test_interval, g.mission_time))
-        ]
-        if kind.all_checked:
+            chain = self.chain(own, g, shares, reveals := _reveals(schedule, renewal))
+            revealed[0][chain], revealed[1][chain], revealed[2][chain] = reveals
+            channels.append(Channel(chain, schedule))
+        classes = [*map(FailureClass, (g.pst_interval, g.test_interval, g.mission_time), shares, revealed)]
+        if all_checked:
             classes = [each.found_in_all() for each in classes]
-        gate = Gate(kind.m, tuple(channels * (kind.n // len(channels))), degrades=kind.degrades)
-        if kind.common:
-            common, shocks = self.common_cause(Causes(beta * du, beta_d * dd, beta * error), g, classes)
-            gate = gate._replace(common=common, shocks=shocks)
-        if kind.switches_over:
-            gate = gate._replace(switch=len(self.switches))
+        causes = beta * du, beta_d * dd, beta * error
+        common, shocks = self.common_cause(causes, g, classes) if has_common else (None, ())
+        switch = len(self.switches) if switches_over else None
+        if switches_over:
             self.switches.append(_switch_over(g))
-        return gate, classes
+        return Gate(m, tuple(channels * (n // len(channels))), common, switch, shocks, degrades), classes
 
-    def model(self, top: Gate, horizon: Any, long_run: bool) -> Model:
-        rows, classes = np.size(horizon), max(map(len, self.shares))
-        shares = [s + [0 * s[0]] * (classes - len(s)) for s in self.shares]
+    def model(self, top: Gate, horizon: Floats, long_run: bool) -> Model:
+        """For values that are arrays."""
+        rows, classes = len(horizon), max(map(len, self.shares))
 
         def table(items: Sequence[Sequence[Any]], width: int) -> Floats:
             return np.array(items, dtype=float).reshape(len(items), width, rows).swapaxes(0, 1)
 
-        tables = table(self.rates, 4), table(self.traits, 3), table(shares, classes), table(self.schedules, 4)
-        shape = Structure(top, tuple(self.reveals), long_run)
-        horizon = np.atleast_1d(horizon).astype(float)
-        return Model(shape, *tables, table(self.switches, 2), horizon, np.zeros(rows, np.int64))
+        shares = table([[*x, *[0 * x[0]] * (classes - len(x))] for x in self.shares], classes)
+        tables = table(self.rates, 4), table(self.traits, 3), shares, table(self.schedules, 4), table(self.switches, 2)
+        tested_by = np.array(self.tested_by)[:, None].repeat(rows, axis=1)
+        shape = Structure(top, tuple(self.tangled), long_run)
+        return Model(shape, *tables, horizon.astype(float), np.zeros(rows, np.int64), tested_by)
 
 
-def model_of_rows(shape: Structure, rows: Sequence[ModelBuilder], horizons: Sequence[float]) -> Model:
+def model_of_rows(shape: Structure, rows: Sequence[ModelBuilder], horizons: Sequence[float], voting: Ints) -> Model:
     """From builders that each hold the numbers of one row."""
-    classes = max(map(len, shape.reveals))
 
     def table(items: list[Sequence[Any]], width: int) -> Floats:
-        return (
-            np.fromiter(chain.from_iterable(items), float).reshape(len(rows), len(items) // len(rows), width).T.copy()
-        )
+        values = np.fromiter(itertools.chain.from_iterable(items), float)
+        return values.reshape(len(rows), len(items) // len(rows), width).T.copy()
 
+    shares = [x for row in rows for x in row.shares]
+    classes = max(map(len, shares))
     return Model(
         shape,
         table([x for row in rows for x in row.rates], 4),
         table([x for row in rows for x in row.traits], 3),
-        table([x + [0.0] * (classes - len(x)) for row in rows for x in row.shares], classes),
+        table([[*x, *[0.0] * (classes - len(x))] for x in shares] if shape.tangled else shares, classes),
         table([x for row in rows for x in row.schedules], 4),
         table([x for row in rows for x in row.switches], 2),
         np.array(horizons, float),
-        np.zeros(len(rows), np.int64),
+        voting,
+        np.array([row.tested_by for row in rows]).T,
     )
+
+
+@cache
+def _reveals(schedule: int, renewal: Streams) -> tuple[Streams, Streams, Streams]:
+    """The tests that reveal each of a channel's `class_shares`."""
+    proof = renewal | {KINDS * schedule + PROOF}
+    return proof | {KINDS * schedule + PARTIAL}, proof, renewal
+
+
+@lru_cache(maxsize=4096)
+def _own_tests(reveals: tuple[Streams, ...]) -> tuple[int, tuple[int, ...] | None]:
+    """The one schedule of these tests, and for each class its place in `class_shares`. None if there are several."""
+    schedule, *others = {stream // KINDS for by in reveals for stream in by} or {0}
+    return schedule, None if others else tuple(2 - len(by) for by in reveals)
 
 
 def class_shares(g: Like | Groups) -> tuple[Any, Any, Any]:

@@ -43,7 +43,8 @@ class Gate(NamedTuple):
 
 class Structure(NamedTuple):
     top: Gate
-    reveals: tuple[tuple[Streams, ...], ...]  # the tests that reveal each class of DU failure, by chain
+    # The chains whose failures the tests of several schedules reveal, each with the tests that reveal each class.
+    tangled: tuple[tuple[int, tuple[Streams, ...]], ...]
     long_run: bool  # there is no mission time
     other_tops: tuple[Gate, ...] = ()  # of rows that have the same chains, and another voting
 
@@ -57,11 +58,14 @@ class Model:
     shape: Structure
     rates: Floats  # (du, dd, mttr, mrt), chain, row
     traits: Floats  # (1 if PFH counts detected failures, chance that a test leaves it failed, that over T), chain, row
-    shares: Floats  # class, chain, row: the shares of λDU, by the test that reveals them
+    # Class, chain, row: the shares of λDU that a partial test, only the proof test, and no test reveals. A tangled
+    # chain has classes of its own.
+    shares: Floats
     schedules: Floats  # (interval, phase as a share of it, partial interval, bypass time), schedule, row
     switches: Floats  # (failure rate, unavailability), switch, row
     horizon: Floats  # the mission, or one common period of the long run
     voting: Ints  # which of `shape.tops` the row has
+    tested_by: Ints  # chain, row: the schedule of a chain that is not tangled
 
     def __len__(self) -> int:
         return len(self.horizon)
@@ -95,7 +99,7 @@ class Model:
         return shortest, longest, (copies * du).sum(axis=0) + 1e-100
 
 
-_ARRAYS = ("rates", "traits", "shares", "schedules", "switches", "horizon", "voting")
+_ARRAYS = ("rates", "traits", "shares", "schedules", "switches", "horizon", "voting", "tested_by")
 
 
 def steps(span: Any, step: Any) -> Any:

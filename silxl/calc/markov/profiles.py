@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -119,8 +120,7 @@ class _Stretches(NamedTuple):
     constant: Floats
     solved: list[Segments]
     pieces: Ints  # how many it has
-    batch: Ints  # by piece: which of `solved` holds its segment
-    segment: Ints
+    segment: Ints  # by piece, counted through all of `solved`
     into: Floats  # the hours of the segment that are over when the stretch begins
 
     def screened(self) -> Iterator[_Samples]:
@@ -150,12 +150,14 @@ class _Stretches(NamedTuple):
         counts = self.pieces[own]
         piece, stretch = ranges((np.cumsum(self.pieces) - self.pieces)[own], counts), np.arange(len(own)).repeat(counts)
         values = np.empty((len(offset), len(piece)))
-        for number, members in buckets(self.batch[piece]):
-            segments = self.solved[number]
+        segment, starts = self.segment[piece], np.cumsum([0, *(len(each.row) for each in self.solved)])
+        in_order = np.argsort(segment, kind="stable")
+        ends = pairwise(np.searchsorted(segment[in_order], starts).tolist())
+        for segments, start, (first, end) in zip(self.solved, starts, ends, strict=False):
             size = segments.values_at_once // len(offset)
-            for i in (members[begin : begin + size] for begin in range(0, len(members), size)):
+            for i in (in_order[begin : min(begin + size, end)] for begin in range(first, end, size)):
                 t = self.into[piece[i]] + offset.take(stretch[i], axis=1)
-                values[:, i] = segments.at(self.segment[piece[i]], t, "pfdavg")
+                values[:, i] = segments.at(segment[i] - start, t, "pfdavg")
         pfd = np.array([np.bincount(stretch, line, len(own)) for line in values]) + self.constant[own]
         return _Samples(self.series[own], self.begin[own], offset, np.clip(pfd, 0.0, 1.0))
 
@@ -202,13 +204,9 @@ class _SeriesBatch:
         rank = np.zeros(len(self.owner))
         rank[parts] = np.cumsum(np.diff(parts, prepend=-1) != 0)
         keys, wanted = rank[parts] + begins / self.period[parts], rank[part] + middle / self.period[part]
-        segment, counts = np.searchsorted(keys, wanted, side="right") - 1, [len(each.row) for each in solved]
-        batch = np.arange(len(solved)).repeat(counts)[segment]
-        pieces = batch, segment - (np.cumsum(counts) - counts)[batch], np.maximum(middle - half - begins[segment], 0.0)
-        of_series = self.repair[series], self.constant[series]
-        return _Stretches(
-            series, begin, length, *of_series, solved, np.bincount(stretch, minlength=len(series)), *pieces
-        )
+        segment = np.searchsorted(keys, wanted, side="right") - 1
+        pieces = np.bincount(stretch, minlength=len(series)), segment, np.maximum(middle - half - begins[segment], 0.0)
+        return _Stretches(series, begin, length, self.repair[series], self.constant[series], solved, *pieces)
 
     def _solve(self, chosen: Ints) -> tuple[list[Segments], Ints, Floats]:
         """The batches, and the part and the beginning of each of their segments."""

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
-from math import inf, isnan, lcm, nan, prod
+from math import inf, isnan, lcm, nan
+from operator import attrgetter, is_, mul
 
 import numpy as np
 
@@ -17,20 +19,22 @@ from silxl.calc.markov.builder import (
     WHOLE,
     Causes,
     FailureClass,
-    GroupKind,
     ModelBuilder,
     Timing,
     kind_of,
     model_of_rows,
 )
-from silxl.calc.markov.model import KINDS, PROOF, SAME, Gate, Model, Streams, Structure
+from silxl.calc.markov.model import KINDS, PROOF, SAME, Gate, Model, Shock, Streams, Structure
+
+_OF_A_CHANNEL = attrgetter("test_interval", "mttr", "mrt", "dd_is_dangerous")
+_WAIT, _SHARE = attrgetter("wait"), attrgetter("share")
 
 
 def likes_in(part: Like | Vote) -> Iterator[Like]:
-    if isinstance(part, Like):
-        yield part
-    else:
-        for member in part.members:
+    for member in (part,) if isinstance(part, Like) else part.members:
+        if isinstance(member, Like):
+            yield member
+        else:
             yield from likes_in(member)
 
 
@@ -48,18 +52,24 @@ def common_period(periods: Sequence[float]) -> float:
 
 
 def models_of_votes(votes: Mapping[int, Vote]) -> Iterator[tuple[Ints, Model]]:
-    """The votes by structure: their keys, and their model."""
-    by_shape: dict[Structure, list[tuple[int, ModelBuilder, float]]] = defaultdict(list)
+    """The votes that can share a model, in the order of their votings: their keys, and that model."""
+    alike: dict[tuple, dict[Gate, list[tuple[int, ModelBuilder, float]]]] = defaultdict(lambda: defaultdict(list))
     for key, vote in votes.items():
         likes = list(likes_in(vote))
         missions = [like.mission_time for like in likes if not isnan(like.mission_time)]
         horizon = max(missions) if missions else common_period([like.test_interval for like in likes])
         builder = ModelBuilder()
         top, _ = _add(builder, _in_order(vote), horizon, ON_TIME, WHOLE)
-        by_shape[Structure(top, tuple(builder.reveals), long_run=not missions)].append((key, builder, horizon))
-    for shape, found in by_shape.items():
-        keys, builders, horizons = zip(*found, strict=True)
-        yield np.array(keys), model_of_rows(shape, builders, horizons)
+        sizes = len(builder.rates), len(builder.schedules), len(builder.switches)
+        alike[tuple(builder.tangled), not missions, sizes][top].append((key, builder, horizon))
+    for (tangled, long_run, _), by_top in alike.items():
+        top, *others = by_top
+        keys, builders, horizons = zip(*(row for rows in by_top.values() for row in rows), strict=True)
+        voting = np.arange(len(by_top)).repeat([*map(len, by_top.values())])
+        yield (
+            np.array(keys),
+            model_of_rows(Structure(top, tangled, long_run, tuple(others)), builders, horizons, voting),
+        )
 
 
 def _in_order(part: Like | Vote) -> Like | Vote:
@@ -72,7 +82,7 @@ def _in_order(part: Like | Vote) -> Like | Vote:
         members.sort(
             key=lambda x: (x.n, x.m, x.ptc < 1, intervals.count(x.test_interval)) if isinstance(x, Like) else ()
         )
-    return replace(part, members=members)
+    return part if all(map(is_, members, part.members)) else replace(part, members=members)
 
 
 def _add(
@@ -84,12 +94,12 @@ def _add(
         if part.mission_time < horizon:
             renewal = frozenset({KINDS * builder.schedule(part.mission_time, 0.0, nan, False, 0.0) + PROOF})
         keep = keep if part.m == part.n else WHOLE
-        gate, classes = builder.group(part, GroupKind(*kind_of(part)), timing, keep, renewal)
+        gate, classes = builder.group(part, kind_of(part), timing, keep, renewal)
         return gate, [each for each in classes if each.share > 0]
 
     n, rates = len(part.members), [_causes(member) for member in part.members]
     mean, redundant = _geometric_mean(rates), part.m < n
-    betas = Causes(part.beta * redundant, part.beta_d * (redundant or part.degrades), part.beta * redundant)
+    betas = part.beta * redundant, part.beta_d * (redundant or part.degrades), part.beta * redundant
     gates, of_members = [], []
     for member, own, own_timing in zip(part.members, rates, _timings(part, timing), strict=True):
         if redundant:
@@ -98,20 +108,20 @@ def _add(
         gates.append(gate)
         of_members.append(classes)
     classes = _shared_classes(of_members, part) if redundant else _series_classes(of_members, rates)
-    gate = Gate(part.m, tuple(gates), degrades=part.degrades and part.m > 1)
+    shocks: tuple[Shock, ...]
+    common, shocks = None, ()
     if n > 1 and any(betas):
-        causes = Causes(*(beta * rate for beta, rate in zip(betas, mean, strict=True)))
-        common, shocks = builder.common_cause(causes, _worst_channel(part), classes)
-        gate = gate._replace(common=common, shocks=shocks)
-    return gate, classes
+        common, shocks = builder.common_cause([*map(mul, betas, mean)], _worst_channel(part), classes)
+    return Gate(part.m, tuple(gates), common, None, shocks, part.degrades and part.m > 1), classes
 
 
-def _timings(vote: Vote, timing: Timing) -> Iterator[Timing]:
-    later, earlier = timing
-    for i, member in enumerate(vote.members):
-        yield Timing(later + i / len(vote.members) * vote.staggered, earlier)
-        if vote.bypass_in_turn and not vote.staggered:
-            earlier += _time_under_test(member)
+def _timings(vote: Vote, timing: Timing) -> Iterable[Timing]:
+    (later, earlier), n = timing, len(vote.members)
+    if vote.staggered:
+        return [Timing(later + i / n, earlier) for i in range(n)]
+    if vote.bypass_in_turn:
+        return [Timing(later, x) for x in accumulate(map(_time_under_test, vote.members[:-1]), initial=earlier)]
+    return [timing] * n
 
 
 def _time_under_test(part: Like | Vote) -> float:
@@ -122,10 +132,8 @@ def _time_under_test(part: Like | Vote) -> float:
 
 def _worst_channel(vote: Vote) -> Like:
     """For a common cause: the slowest repairs and the most frequent tests, and no trip if any channel has none."""
-    likes = list(likes_in(vote))
-    worst = Like(1, 1, 0.0, min(g.test_interval for g in likes), dd_trips=not any(g.dd_is_dangerous for g in likes))
-    worst.mttr, worst.mrt = max(g.mttr for g in likes), max(g.mrt for g in likes)
-    return worst
+    intervals, mttrs, mrts, untripped = zip(*map(_OF_A_CHANNEL, likes_in(vote)), strict=True)
+    return Like(1, 1, 0.0, min(intervals), mttr=max(mttrs), mrt=max(mrts), dd_trips=not any(untripped))
 
 
 def _causes(part: Like | Vote) -> Causes:
@@ -138,7 +146,10 @@ def _causes(part: Like | Vote) -> Causes:
 
 
 def _geometric_mean(causes: Sequence[Causes]) -> Causes:
-    return Causes(*(prod(x ** (1 / len(causes)) for x in each) for each in zip(*causes, strict=True)))
+    power, du, dd, error = 1 / len(causes), 1.0, 1.0, 1.0
+    for own in causes:
+        du, dd, error = du * own.du**power, dd * own.dd**power, error * own.test_error**power
+    return Causes(du, dd, error)
 
 
 def _independent_share(beta: float, mean: float, own: float) -> float:
@@ -158,16 +169,18 @@ def _shared_classes(members: Sequence[list[FailureClass]], vote: Vote) -> list[F
 
     The worst pairing is assumed: what stays hidden longest in one member is what stays hidden longest in the others.
     """
-    ranked = [sorted(classes, key=lambda each: -each.wait) for classes in members]
-    ends = [list(accumulate(each.share for each in classes)) for classes in ranked]
+    ranked = [sorted(classes, key=_WAIT, reverse=True) for classes in members]
+    ends = [[*accumulate(map(_SHARE, classes))] for classes in ranked]
     shared, begin = [], 0.0
-    for end in sorted({end for member_ends in ends for end in member_ends}):
+    for end in sorted(set().union(*ends)):
         if end <= begin * (1 + SAME):
             continue
-        middle = (begin + end) / 2
-        struck = [classes[sum(e < middle for e in own[:-1])] for classes, own in zip(ranked, ends, strict=True)]
-        wait = sorted(each.wait for each in struck)[0 if vote.all_checked else vote.m - 1]
-        found = FailureClass(wait, end - begin, {c: by for each in struck for c, by in each.revealed_by.items()})
+        middle, waits, revealed_by = (begin + end) / 2, [], {}
+        for classes, own in zip(ranked, ends, strict=True):
+            wait, _, tests = classes[bisect_left(own, middle, hi=len(own) - 1)]
+            waits.append(wait)
+            revealed_by |= tests
+        found = FailureClass(sorted(waits)[0 if vote.all_checked else vote.m - 1], end - begin, revealed_by)
         shared.append(found.found_in_all() if vote.all_checked else found)
         begin = end
     return shared

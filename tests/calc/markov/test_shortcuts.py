@@ -7,8 +7,8 @@ import pytest
 
 from silxl.calc import markov
 from silxl.calc.groups import Like, Vote
-from silxl.calc.markov import spread
-from silxl.calc.markov.timeline import batches, repeats
+from silxl.calc.markov import builder, spread
+from silxl.calc.markov.timeline import repeats
 
 YEAR = 8760.0
 
@@ -44,8 +44,7 @@ def test_a_few_rounds_of_tests_stand_for_all(monkeypatch, measure):
 def test_powers_of_a_cycle_give_the_states_that_following_each_test_gives(monkeypatch):
     monkeypatch.setattr(repeats, "_thinned", lambda spans, *others: spans)
     quick = markov.evaluate_many(parts(), "pfdavg")
-    own_tests = batches.own_tests
-    monkeypatch.setattr(batches, "own_tests", lambda shape: (*own_tests(shape)[:2], [*range(len(shape.reveals))]))
+    monkeypatch.setattr(builder, "_own_tests", lambda reveals: (0, None))
     assert quick == pytest.approx(markov.evaluate_many(parts(), "pfdavg"), rel=1e-7, abs=0)
 
 

@@ -14,7 +14,7 @@ from silxl.calc.markov.model import Channel, Model, steps
 from silxl.calc.markov.segments import Measure, Segments
 from silxl.calc.markov.timeline.repeats import Pace, sampled
 from silxl.calc.markov.timeline.spans import Spans
-from silxl.calc.markov.timeline.states import by_cycles, own_tests
+from silxl.calc.markov.timeline.states import by_cycles
 from silxl.calc.markov.timeline.tangled import by_rounds
 
 MAX_TESTS = 50_000
@@ -39,7 +39,7 @@ def count_events(model: Model) -> Floats:
 
 
 def over_limit(model: Model) -> Bools:
-    return count_events(model) > min(MAX_TESTS, MAX_STEPS // len(model.shape.reveals))
+    return count_events(model) > min(MAX_TESTS, MAX_STEPS // len(model.tested_by))
 
 
 def averages(models: Sequence[Model], measure: Measure) -> Floats:
@@ -65,7 +65,7 @@ def _batches(models: Sequence[Model]) -> Iterator[list[Model]]:
     batch: list[Model] = []
     room = float(_STEPS_AT_ONCE)
     for model in models:
-        work = np.cumsum((count_events(model) + _STEPS_OF_A_CHAIN) * len(model.shape.reveals))
+        work = np.cumsum((count_events(model) + _STEPS_OF_A_CHAIN) * len(model.tested_by))
         begin = 0
         while work[-1] > room:
             end = max(int(np.searchsorted(work, room, side="right")), begin + (not batch))
@@ -79,7 +79,6 @@ def _batches(models: Sequence[Model]) -> Iterator[list[Model]]:
 
 
 def _solve(models: Sequence[Model], every: bool) -> Iterator[tuple[Segments, Floats, Floats]]:
-    tests = [own_tests(model.shape) for model in models]
     rows = np.cumsum([0, *map(len, models)]).tolist()
     schedules = np.full((4, max(model.schedules.shape[1] for model in models), rows[-1]), np.nan)
     for model, (begin, end) in zip(models, pairwise(rows), strict=True):
@@ -92,33 +91,31 @@ def _solve(models: Sequence[Model], every: bool) -> Iterator[tuple[Segments, Flo
     # A line is one chain of one row. Each model's are in the order of chains, and then of rows.
     owns = [slice(*ends) for ends in pairwise(np.searchsorted(spans.row, rows).tolist())]
     lines = np.cumsum([0, *(model.rates[0].size for model in models)]).tolist()
-    tables, line, times = [], [], []
-    for model, (schedule, revealing, _), own, row, ends in zip(
-        models, tests, owns, rows, pairwise(lines), strict=False
-    ):
-        shares = np.einsum("tkc,kcr->tcr", revealing, model.shares)
-        tables.append(np.concatenate([model.rates, shares, model.schedules.take(schedule, axis=1)]).reshape(11, -1))
-        line.append((np.arange(ends[0] - row, ends[1] - row, len(model))[:, None] + spans.row[own]).ravel())
-        times += [middle[own]] * len(schedule)
-    table, long_run = np.concatenate(tables, axis=1), np.repeat([x.shape.long_run for x in models], np.diff(lines))
-    chains = Chain.of(*table[:4])
-    start, since = by_cycles(
-        chains, table[3] > 0, table[4:7], table[7:], long_run, np.concatenate(line), np.concatenate(times)
-    )
+    line, times = [], []
+    for model, own, row, (begin, end) in zip(models, owns, rows, pairwise(lines), strict=False):
+        line.append((np.arange(begin - row, end - row, len(model))[:, None] + spans.row[own]).ravel())
+        times += [middle[own]] * len(model.tested_by)
+    rates, shares, schedule = np.split(np.concatenate([*map(_lines, models)], axis=1), (4, 7))
+    chains, long_run = Chain.of(*rates), np.repeat([model.shape.long_run for model in models], np.diff(lines))
+    start, since = by_cycles(chains, rates[3] > 0, shares, schedule, long_run, *map(np.concatenate, (line, times)))
 
     coefficients, end = np.array(chains), 0
-    for model, (schedule, _, tangled), own, row, ends in zip(models, tests, owns, rows, pairwise(lines), strict=False):
-        count, own_row = len(schedule), spans.row[own] - row
+    for model, own, row, ends in zip(models, owns, rows, pairwise(lines), strict=False):
+        count, own_row = len(model.tested_by), spans.row[own] - row
         chains = Chain(*coefficients[:, slice(*ends)].reshape(len(coefficients), count, -1))
         at = slice(end, end := end + count * len(own_row))
-        state, hours = start[:, at].reshape(4, count, -1), since[at].reshape(count, -1)
-        hours = hours - length[own] / 2
-        if tangled:
-            state[:, tangled], hours[tangled] = by_rounds(model, chains, tangled, own_row, spans.begin[own])
+        state, hours = start[:, at].reshape(4, count, -1), since[at].reshape(count, -1) - length[own] / 2
+        if tangled := [chain for chain, _ in model.shape.tangled]:
+            state[:, tangled], hours[tangled] = by_rounds(model, chains, own_row, spans.begin[own])
         bypassed = {number: in_bypass[number, own] for number in model.schedules[3].any(axis=1).nonzero()[0].tolist()}
-        hours = np.maximum(hours, 0.0)
-        segments = Segments(model, chains, own_row, length[own], State(*state), bypassed, hours)
+        segments = Segments(model, chains, own_row, length[own], State(*state), bypassed, np.maximum(hours, 0.0))
         yield segments, spans.begin[own], spans.weight[own]
+
+
+def _lines(model: Model) -> Floats:
+    """The rates, shares and schedule of each."""
+    schedule = model.schedules[:, model.tested_by, np.arange(len(model))]
+    return np.concatenate([model.rates, model.shares[:3], schedule]).reshape(11, -1)
 
 
 def _sampled(models: Sequence[Model], whole: Spans, schedules: Floats) -> Spans:
@@ -126,7 +123,7 @@ def _sampled(models: Sequence[Model], whole: Spans, schedules: Floats) -> Spans:
         return np.repeat(values, [len(model) for model in models])
 
     _, repair, du_sum = np.concatenate([model.time_scales for model in models], axis=1)
-    tangled = by_row([bool(own_tests(model.shape)[2]) for model in models])
+    tangled = by_row([bool(model.shape.tangled) for model in models])
     pace = Pace(repair, du_sum, np.concatenate([model.degree for model in models]), tangled)
     # In the long run, like channels that are evenly staggered only change places from one's test to the next one's.
     alike = by_row([model.shape.long_run and isinstance(model.shape.top.members[0], Channel) for model in models])

@@ -2,28 +2,12 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-
 import numpy as np
 
 from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.markov.chain import Chain
-from silxl.calc.markov.model import KINDS, PARTIAL, Structure, steps
+from silxl.calc.markov.model import steps
 from silxl.calc.markov.timeline.matrices import EACH_LIVE_STATE, after, long_run_state, runs, then
-
-
-@lru_cache(maxsize=4096)
-def own_tests(shape: Structure) -> tuple[Ints, Floats, list[int]]:
-    """Each chain's schedule; which of its tests is the first to reveal each class; and the chains that have several.
-
-    The second is 1 or 0, by test (partial, proof or none), class and chain.
-    """
-    found = [{stream // KINDS for by in reveals for stream in by} for reveals in shape.reveals]
-    first = np.zeros((3, max(map(len, shape.reveals)), len(found)))
-    for chain, reveals in enumerate(shape.reveals):
-        for hidden_class, by in enumerate(reveals):
-            first[0 if any(stream % KINDS == PARTIAL for stream in by) else 1 if by else 2, hidden_class, chain] = 1.0
-    return np.array([min(own, default=0) for own in found]), first, [i for i, own in enumerate(found) if len(own) > 1]
 
 
 def by_cycles(

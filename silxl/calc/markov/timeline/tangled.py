@@ -11,15 +11,16 @@ from silxl.calc.markov.timeline.matrices import EACH_LIVE_STATE, after, long_run
 from silxl.calc.markov.timeline.spans import NOISE, Spans, partial_steps, round_of
 
 
-def by_rounds(model: Model, chains: Chain, tangled: list[int], row: Ints, times: Floats) -> tuple[Floats, Floats]:
+def by_rounds(model: Model, chains: Chain, row: Ints, times: Floats) -> tuple[Floats, Floats]:
     """The state some hours before each time, with no test after it, and those hours, by tangled chain and time.
 
     Between two proof tests the partial tests recur, so the matrices of their first round serve for all.
     """
+    tangled = [chain for chain, _ in model.shape.tangled]
     lines, size = len(tangled) * len(model), 3 + len(model.shares)
     reveals = np.zeros((len(model.shares), KINDS * model.schedules.shape[1], len(tangled)), bool)
-    for number, chain in enumerate(tangled):
-        for hidden_class, by in enumerate(model.shape.reveals[chain]):
+    for number, (_, classes) in enumerate(model.shape.tangled):
+        for hidden_class, by in enumerate(classes):
             reveals[hidden_class, list(by), number] = True
     reveals = reveals.repeat(len(model), axis=-1)
     interval, phase, step, _ = np.tile(model.schedules, len(tangled))
