@@ -17,15 +17,17 @@ import numpy as np
 from silxl.calc.groups import Bools, Floats, Groups, Ints
 from silxl.calc.markov.builder import GroupKind, ModelBuilder, kind_of
 from silxl.calc.markov.chain import Chain, State
-from silxl.calc.markov.model import Model, steps
+from silxl.calc.markov.model import Gate, Model, steps
 from silxl.calc.markov.quadrature import nodes_for
 from silxl.calc.markov.segments import Measure, Segments, buckets
 from silxl.calc.markov.timeline.repeats import gauss_for_sums
 from silxl.calc.ragged import ranges
+from silxl.quantities.voting import MAX_CHANNELS
 
 # A state just after a test is an array of probabilities by these, chain and item. The last two are failures that stay
 # hidden until the proof test, and until the mission ends.
 _WORKING, _DETECTED, _IN_REPAIR, _UNTIL_PROOF, _UNTIL_END = range(5)
+_VOTINGS = (MAX_CHANNELS + 1, MAX_CHANNELS + 1, 2, 2, 2)  # M, N, and whether it switches over, degrades and has a β
 _MOST_NODES = 64
 _SEGMENTS_AT_ONCE = 40_000
 
@@ -35,18 +37,14 @@ def model_of(g: Groups) -> Model:
     m, n, switches_over, _, _, degrades, common, _ = kind_of(g)
     builder = ModelBuilder()
     widest, _ = builder.group(g, GroupKind(1, 1, switches_over.any(), False, False, False, common.any(), False))
-    keys = (m * 16 + n) * 8 + switches_over * 4 + degrades * 2 + common
+    keys = np.ravel_multi_index((m, n, switches_over, degrades, common), _VOTINGS)
     found = np.bincount(keys) > 0
-    top, *others = (
-        widest._replace(
-            m=key >> 7,
-            members=widest.members * (key >> 3 & 15),
-            switch=widest.switch if key & 4 else None,
-            degrades=bool(key & 2),
-            common=widest.common if key & 1 else None,
-        )
-        for key in np.flatnonzero(found).tolist()
-    )
+
+    def gate(m: int, n: int, switches_over: int, degrades: int, common: int) -> Gate:
+        switch, chain = widest.switch if switches_over else None, widest.common if common else None
+        return widest._replace(m=m, members=widest.members * n, switch=switch, degrades=bool(degrades), common=chain)
+
+    top, *others = map(gate, *(field.tolist() for field in np.unravel_index(np.flatnonzero(found), _VOTINGS)))
     model = builder.model(top, np.where(np.isnan(g.mission_time), g.test_interval, g.mission_time), long_run=False)
     return replace(model, shape=model.shape._replace(other_tops=tuple(others)), voting=np.cumsum(found)[keys] - 1)
 

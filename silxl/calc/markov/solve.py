@@ -1,4 +1,4 @@
-"""PFDavg and PFH of batches of groups and of votes: sorts them by structure, and picks the solution for each."""
+"""PFDavg and PFH of batches of groups and of votes: by the quick solution where it serves, else by the timeline."""
 
 from __future__ import annotations
 

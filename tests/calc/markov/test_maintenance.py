@@ -113,6 +113,12 @@ def test_a_vote_that_degrades(m, n, dd_trips):
     assert pfd(g) < pfd(replace(g, degrades=False))
 
 
+def test_the_pfh_of_a_vote_that_degrades_with_a_test_error_in_one_member():
+    one = Like(1, 1, 1e-9, YEAR)
+    vote = Vote(3, [Vote(2, [one, one]), replace(one, test_error=1e-5), one], degrades=True)
+    assert markov.evaluate(vote, "pfh") == near(4e-9 + 1e-5 / YEAR)
+
+
 def test_a_2oo2_that_degrades_has_a_common_cause_of_detected_failures():
     g = Like(2, 2, 0.0, YEAR, lambda_dd=1e-8, beta_d=0.1, degrades=True)
     assert [pfd(g), pfd(as_vote(g))] == near([1e-9 * 8] * 2, 2e-3)
