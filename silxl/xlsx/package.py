@@ -138,7 +138,7 @@ class Package:
         packed = self._packed(name)
         try:  # never more than the size that was declared, and checked against the limits
             data = zlib.decompressobj(-15).decompress(packed.data, packed.size + 1) if packed.method else packed.data
-        except zlib.error:
+        except zlib.error:  # type: ignore[misc]
             raise Damaged(f"its part {name} is unreadable") from None
         if len(data) != packed.size or zlib.crc32(data) != packed.crc:
             raise Damaged(f"its part {name} fails its checksum")

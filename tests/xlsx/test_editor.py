@@ -1,3 +1,7 @@
+import re
+import zlib
+
+import numpy as np
 import openpyxl
 import pytest
 import xlsxwriter
@@ -9,6 +13,7 @@ from silxl.register.read.files import load
 from silxl.xlsx.editor import Editor
 from silxl.xlsx.styles import Style
 from silxl.xlsx.worksheet import cell_xml, splice
+from silxl.xlsx.worksheet.texts import Texts
 from tests.support import shared
 from tests.xlsx.books import MAIN, check_sheets, parts_of, read_parts, write_parts
 from tests.xlsx.test_reader import REWRITINGS
@@ -49,6 +54,37 @@ def test_any_text_comes_back_as_typed(tmp_path_factory, text):
 
 def test_overlong_text_is_cut_in_excels_units():
     assert cell_xml.text_body("\U0001f600" * 20_000).count("\U0001f600") == 16_383
+
+
+@given(st.lists(st.text() | st.text("ab _x0&<λ\n") | st.sampled_from(["_x000D_", "a\xa0", "\ud800", "é" * 40_000])))
+def test_many_texts_are_written_as_each_would_be_alone(items):
+    texts = Texts(items)
+    assert texts.bodies(3, "blank") == [cell_xml.text_body(text, 3) if text else "blank" for text in items]
+    assert texts.lengths.tolist() == list(map(len, items))
+
+
+def test_many_figures_have_the_values_that_each_would_have_alone():
+    rng = np.random.default_rng(1)
+    powers = 10.0 ** rng.integers(-30, 18, 20_000)
+    halves = (rng.integers(10**13, 10**14, 20_000) + 0.5 + rng.normal(0, 0.03, 20_000)) / 1e13 * powers
+    edges = powers * (1 + rng.integers(-600, 600, 20_000) * 2e-16)
+    numbers = np.concatenate([powers * rng.uniform(-2, 10, 20_000), halves, edges, np.arange(9000.0), [1e-320, 1e308]])
+    written = [re.fullmatch(' s="7"><v>(.+)</v></c>', body)[1] for body in cell_xml.figure_bodies(numbers, 7)]
+    alone = [f"{number:.14g}" for number in numbers.tolist()]
+    assert list(map(float, written)) == list(map(float, alone))
+    assert list(map(str.isdigit, written)) == list(map(str.isdigit, alone))
+
+
+@pytest.mark.parametrize("without_isal", [False, True])
+def test_a_large_part_comes_back_whole(tmp_path, monkeypatch, without_isal):
+    if without_isal:
+        monkeypatch.setattr("silxl.xlsx.package.zlib", zlib)
+    editor, rows = Editor.blank(), range(2, 10_000)
+    columns = {column: [cell_xml.number_body(row * column) for row in rows] for column in (1, 3)}
+    editor.write_sheet(editor.add_sheet("S"), editor.empty_sheet(), cell_xml.rows_xml(rows, 2, columns, {}))
+    editor.save(tmp_path / "a.xlsx")
+    assert list(openpyxl.load_workbook(tmp_path / "a.xlsx").active.values)[1:] == [(n, None, 3 * n) for n in rows]
+    assert load(tmp_path / "a.xlsx").sheets[0].rows == {n: {1: n, 3: 3 * n} for n in rows}
 
 
 def test_styles_do_not_grow(tmp_path):

@@ -76,7 +76,7 @@ def _add_sif(result: SifResult, line: SifLine, rows: dict[Layout, _Rows]) -> Non
     serious = [finding for finding in result.findings if finding.severity != "info"]
     flagged = _flags_by_place(serious, places) if serious else {}
     groups = {group.group.place: group for group in result.groups}
-    whole = (*start, line.achieved_sil, line.pfdavg, line.pfh, line.rrf, line.limited_by)
+    whole: tuple[Entry, ...] = (*start, line.achieved_sil, line.pfdavg, line.pfh, line.rrf, line.limited_by)
     if sif.listing and sif.listing.layout in rows:
         rows[sif.listing.layout][sif.listing.row] = (*whole, None, None, None, flags(serious))
     low, further = sif.mode == "low", (*start, None, None, None, None, None)
@@ -86,7 +86,8 @@ def _add_sif(result: SifResult, line: SifLine, rows: dict[Layout, _Rows]) -> Non
         if table is None or row in table:  # a datasheet, or a further group in the same row
             continue
         group = None if layout.whole else groups.get(place)
-        value, share, flag = group and group.value, group and group.share, flagged.get(place)
+        value, share = (group.value, group.share) if group else (None, None)
+        flag = flagged.get(place)
         table[row] = whole + ((value, None, share, flag) if low else (None, value, share, flag))
         whole = further
 

@@ -1,11 +1,11 @@
 """How results look: colours, number formats and widths, a column at a time."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from heapq import nlargest
 from itertools import compress, count, repeat
 from math import isfinite
-from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from silxl.study.output.tables import Entry, Field
 from silxl.study.status import PASS, RESERVED
 from silxl.xlsx.styles import Style, Styles
 from silxl.xlsx.worksheet import cell_xml
+from silxl.xlsx.worksheet.texts import Texts
 
 STYLE_NAME = "silxl result"
 NAVY, GREY = "1F3864", "595959"
@@ -79,47 +80,62 @@ def digits_wide(text: str) -> float:
     return text_width(text) * _FONT_SCALE / DIGIT
 
 
-def _width(field: Field, texts: list[str], formats: Iterable[str]) -> float:
-    longest = max(map(digits_wide, nlargest(20, texts, key=len)), default=0)
+def _width(field: Field, texts: Texts, formats: Iterable[str]) -> float:
+    longest = max(map(digits_wide, texts.longest(20)), default=0)
     header = max([len(field.header) / 2, *map(len, field.header.split())]) + 3
     least = 7 if field.kind == "integer" else max([11.5, *(len(code) + code.count(",") + 3.5 for code in formats)])
     return round(max(least, header, min(longest + 3, _WIDEST.get(field.kind, 24))), 1)
 
 
-def _lines(values: Sequence[Entry], texts: list[str], width: float) -> np.ndarray | int:
+def _lines(texts: Texts, width: float) -> np.ndarray:
     """Programs differ in whether they fit rows to wrapped text on opening, so the heights are written."""
+    lines = np.ones(len(texts.items), int)
     fitting = (width - 2) / digits_wide(_WIDEST_LETTER)  # so many letters, whichever they are
-    if not (long := [text for text in texts if len(text) >= fitting or "\n" in text]):
-        return 1
-    counts = np.ceil(text_widths(long) * _FONT_SCALE / DIGIT / (width - 2)).astype(int)
-    counts += [text.count("\n") for text in long]
-    by_text: dict[Entry, int] = dict(zip(long, counts.tolist(), strict=True))
-    return np.fromiter(map(by_text.get, values, repeat(1)), int, len(values))
+    breaks = 0 if texts.plain else np.array([text.count("\n") for text in texts.items], int)
+    if (long := (texts.lengths >= fitting) | (breaks > 0)).any():
+        widths = text_widths(list(compress(texts.items, long.tolist()))) * _FONT_SCALE / DIGIT
+        lines[long] = np.ceil(widths / (width - 2))
+    return lines + breaks
 
 
-def _in_words(entry: Entry) -> str | None:
+def _different(values: Sequence[Entry]) -> tuple[Sequence[Entry], np.ndarray | slice]:
+    """The entries to convert, and which each row takes. Equal ones are merged, unless a sample has few."""
+    sample = values[len(values) // 2 : len(values) // 2 + 1000]
+    if len(set(sample)) > len(sample) / 2:
+        return values, slice(None)
+    places: dict[Entry, int] = defaultdict(count().__next__)
+    choice = np.fromiter(map(places.__getitem__, values), np.intp, len(values))
+    return list(places), choice
+
+
+def _in_words(entry: Entry) -> str:
     if entry is None or isinstance(entry, str):
-        return entry
-    return None if isfinite(entry) else "∞" if entry > 0 else "-∞" if entry < 0 else "undefined"
+        return entry or ""
+    return "" if isfinite(entry) else "∞" if entry > 0 else "-∞" if entry < 0 else "undefined"
 
 
-def _apart(values: Sequence[Entry], types: set[type]) -> tuple[Sequence[Any], np.ndarray]:
-    """A column's texts, with None between them, and its numbers, with NaN. Either is empty if there are none."""
-    worded = [issubclass(kind, str) for kind in types - {NoneType}]
-    if all(worded):
-        return values, np.empty(0)
-    figures = [None if isinstance(value, str) else value for value in values] if any(worded) else values
-    numbers = np.fromiter(figures, float, len(figures)) + 0.0  # no negative zero
+def _apart(entries: Sequence[Any], values: Sequence[Entry]) -> tuple[Texts, np.ndarray, bool]:
+    """The entries' texts; any numbers, with NaN between them; and whether one of the values is a Figure.
+
+    Where no entry is a text, one empty text stands for all.
+    """
+    if not any(isinstance(entry, float | int) for entry in entries[:100]):
+        with suppress(TypeError):  # there is a number further down
+            return Texts(["" if entry is None else entry for entry in entries]), np.empty(0), False
+    types = set(map(type, values))
+    worded = any(issubclass(each, str) for each in types)
+    figures = [None if isinstance(entry, str) else entry for entry in entries] if worded else entries
+    numbers = np.fromiter(figures, float, len(entries)) + 0.0  # no negative zero
     blank = ~np.isfinite(numbers)
-    if not blank.any() or (not any(worded) and blank.sum() == values.count(None)):
-        return (), numbers
     numbers[blank] = np.nan
-    return list(map(_in_words, values)), numbers
+    worded = worded or not {None}.issuperset(map(entries.__getitem__, np.flatnonzero(blank).tolist()))
+    texts = Texts(list(map(_in_words, entries)) if worded else [""])
+    return texts, numbers, any(issubclass(each, Figure) for each in types)
 
 
-def _text_bodies(texts: list[str], kind: str, style: Style, styles: Styles) -> list[str]:
-    bodies = cell_xml.text_bodies(texts, styles.index(style))
-    for place, text in enumerate(texts) if kind == "status" else ():
+def _text_bodies(texts: Texts, kind: str, style: Style, styles: Styles, blank: str) -> list[str]:
+    bodies = texts.bodies(styles.index(style), blank)
+    for place, text in enumerate(texts.items) if kind == "status" else ():
         if colours := COLOURS.get(text.upper()):
             coloured = replace(style, colour=colours[0], fill=colours[1], wrap=False)
             if text == RESERVED:
@@ -138,17 +154,12 @@ def _number_bodies(numbers: np.ndarray, kind: str, style_of: Callable[[str], int
 
 
 def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = True, ruled: bool = True) -> Rendered:
-    """A column's cells as XML, with its width and row heights. Each different value is converted once."""
-    types = set(map(type, values))
-    words, numbers = _apart(values, types)
-    texts = list(filter(None, dict.fromkeys(words)))
+    """A column's cells as XML, with its width and row heights."""
+    entries, choice = _different(values)
+    texts, numbers, any_figure = _apart(entries, values)
     style = _BY_KIND.get(field.kind, _CENTRED)
-    overlong = max(map(len, texts), default=0) > _WIDEST.get(field.kind, 24) * 0.75
+    overlong = bool(texts.lengths.max(initial=0) > _WIDEST.get(field.kind, 24) * 0.75)
     style = replace(style, wrap=wrap and (style.wrap or overlong), rule=style.rule if ruled else None)
-    cells = _text_bodies(texts, field.kind, style, styles)
-    empty = cell_xml.empty_body(styles.index(CELL if ruled else PLAIN))
-    if len(texts) < len(words):  # else they are the column, as it stands
-        cells = list(map(dict(zip(texts, cells, strict=True)).get, words, repeat(empty)))
     formats: dict[str, int] = {}
 
     def style_of(code: str) -> int:
@@ -156,19 +167,20 @@ def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = T
             formats[code] = styles.index(replace(style, number=code))
         return formats[code]
 
+    bodies = _text_bodies(texts, field.kind, style, styles, cell_xml.empty_body(styles.index(CELL if ruled else PLAIN)))
+    cells = np.fromiter(bodies, object, len(bodies)).repeat(len(entries) if len(bodies) == 1 else 1)
     filled = ~np.isnan(numbers)
-    numbers, choice = np.unique(numbers[filled], return_inverse=True)
-    if len(numbers):
-        column = np.array(cells or [empty], object).repeat(1 if cells else len(values))
-        column[filled] = _number_bodies(numbers, field.kind, style_of)[choice]
-        cells = column.tolist()
-    if any(issubclass(kind, Figure) for kind in types):  # equal numbers may have different limits
-        for row in compress(count(), map(isinstance, values, repeat(Figure))):
-            if isinstance(value := values[row], Figure) and value.limits and filled[row]:
-                cells[row] = cell_xml.figure_body(value, style_of(cell_format(value, field.kind)))
+    if len(numbers := numbers[filled]):
+        cells[filled] = _number_bodies(numbers, field.kind, style_of)
+    cells = cells[choice]
+    for row in compress(count(), map(isinstance, values, repeat(Figure))) if any_figure else ():
+        if (
+            isinstance(value := values[row], Figure) and value.limits and isfinite(value)
+        ):  # equal ones may differ in these
+            cells[row] = cell_xml.figure_body(value, style_of(cell_format(value, field.kind)))
     if field.kind == "status":  # what else these cells may come to hold: LibreOffice saves some as 0 in an .xls file
-        texts, numbers = [*texts, PASS, OUT_OF_DATE], numbers if len(numbers) else np.zeros(1)
+        texts, numbers = Texts([*texts.items, PASS, OUT_OF_DATE]), np.append(numbers, 0)
     width = _width(field, texts, formats)
     header = styles.index(replace(HEADER, horizontal=style.horizontal, indent=style.indent))
-    lines = _lines(words, texts, width) if style.wrap and field.kind != "status" else 1
-    return Rendered(cells, marks_of(texts, numbers), width, cell_xml.text_body(field.header, header), lines)
+    lines = _lines(texts, width)[choice] if style.wrap and field.kind != "status" and texts.lengths.any() else 1
+    return Rendered(cells.tolist(), marks_of(texts, numbers), width, cell_xml.text_body(field.header, header), lines)

@@ -1,7 +1,8 @@
 """Writes a result sheet: four title lines, then a table or some pictures."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from math import ceil
 
 import numpy as np
@@ -15,7 +16,7 @@ from silxl.register.write.previous_run import notes
 from silxl.register.write.previous_run.columns import Cells, Place
 from silxl.register.write.previous_run.manifest import WrittenColumn, WrittenTable
 from silxl.register.write.previous_run.sheets import OwnSheet
-from silxl.study.output.tables import Field
+from silxl.study.output.tables import Entry, Field
 from silxl.xlsx import markup
 from silxl.xlsx.editor import Editor
 from silxl.xlsx.grid import Area, column_letters
@@ -27,6 +28,7 @@ from silxl.xlsx.worksheet import cell_xml, splice
 from silxl.xlsx.worksheet.sheet_xml import ORDER, SheetXml
 
 HEADER_ROW = 5
+_CELL = re.compile(r"[^\[]+![^\W_]+")  # with a bracket it is in another workbook
 _OVERVIEW_WIDTH = 165  # characters
 _PAGE_WIDTH = 320  # characters across a landscape page, at the smallest scale that can be read
 
@@ -41,6 +43,17 @@ def _positions(page: ResultSheet, own: OwnSheet | None, keep: bool) -> dict[str,
     return positions | {header: column for column, header in enumerate(fresh, start)}
 
 
+def _locations(values: Sequence[Entry]) -> list[str]:
+    """Each value that is a cell of this workbook, as an attribute holds it; any other as an empty text."""
+    cells = [value if isinstance(value, str) and _CELL.fullmatch(value) else "" for value in values]
+    joined = "".join(cells)
+    return (
+        cells
+        if quote(markup.encode_text(joined))[1:-1] == joined
+        else [quote(markup.encode_text(x))[1:-1] for x in cells]
+    )
+
+
 def _links(
     xml: SheetXml, page: ResultSheet, positions: dict[str, int], header_row: int, new_places: dict[Place, Place]
 ) -> None:
@@ -53,17 +66,11 @@ def _links(
         if markup.relationship_id(link) or (place and place[1] not in positions.values()):
             kept.append(link)
     links: list[str] = []
-    # A sheet's name with a bracket is that of another workbook.
-    opened = cache(lambda name: quote(markup.encode_text(name))[:-1] if name and "[" not in name else "")
     for item, values in zip(page.fields, page.columns, strict=True):
         if item.kind == "link":
             start = f'<hyperlink ref="{column_letters(positions[item.header])}'
-            places = enumerate([str(value).rpartition("!") for value in values[:MOST_LINKS]], header_row + 1)
-            links += [
-                f'{start}{row}" location={sheet}!{cell}"/>'
-                for row, (name, _, cell) in places
-                if cell.isalnum() and (sheet := opened(name))
-            ]
+            rows = enumerate(_locations(values[:MOST_LINKS]), header_row + 1)
+            links += [f'{start}{row}" location="{location}"/>' for row, location in rows if location]
     for element in markup.children(xml.root, "hyperlinks"):
         element.clear()
     markup.drop(xml.root, "hyperlinks")

@@ -12,7 +12,7 @@ from silxl.calc.groups import Like
 from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import judged
 from silxl.quantities.units import HOURS_A_YEAR
-from silxl.study.findings import DEFAULT_APPLIED, Finding, rank
+from silxl.study.findings import DEFAULT_APPLIED, SEVERITIES, Finding
 from silxl.study.model import SUBSYSTEMS, Study
 from silxl.study.output.sif_lines import SifLine
 from silxl.study.output.tables import SUFFIX, ByColumn, Entry, Field, Kind, Table, is_filled
@@ -166,26 +166,33 @@ def findings_table(result: StudyResult) -> Table:
     """The gravest first. A finding that many SIFs share is one row, and so is each kind of default."""
     tags: dict[Finding, list[str]] = {finding: [] for finding in result.findings}
     for sif in result.sifs:
+        tag = sif.sif.tag
         for finding in sif.findings:
-            tags.setdefault(finding, []).append(sif.sif.tag)
-    alike: dict[object, list[Finding]] = {}
-    for finding in sorted(tags, key=rank):
-        alike.setdefault(finding.message if finding.code == DEFAULT_APPLIED.code else finding, []).append(finding)
+            tags.setdefault(finding, []).append(tag)
 
     def whose(names: list[str]) -> str | None:
         if len(names) <= 3:
             return ", ".join(names) or None
         return "all" if len(names) == len(result.sifs) else f"{names[0]} and {len(names) - 1} more"
 
-    def row(found: list[Finding]) -> tuple[Entry, ...]:
-        x, several = found[0], len(found) > 1
-        names = list(dict.fromkeys(tag for each in found for tag in tags[each])) if several else tags[x]
-        cells = _some_cells(found) if several else None
-        return x.severity, whose(names), x.code, x.cell or None, x.message, x.remedy, cells
-
-    fields = [Field("Severity", "status"), Field("SIF"), Field("Code"), Field("Cell", "link")]
-    fields += [Field("Finding", "prose"), Field("Remedy", "prose"), Field("All its cells", "prose")]
-    return Table("Findings", fields, list(map(row, alike.values())))
+    rows: dict[str, list[Entry]] = {severity: [] for severity in SEVERITIES}  # the entries, row after row
+    defaults: dict[str, tuple[int, list[Finding]]] = {}  # by message: where its row starts, and all of its kind
+    for finding, names in tags.items():
+        code, severity, cell, message, remedy = finding
+        if code == DEFAULT_APPLIED.code:
+            if message in defaults:
+                defaults[message][1].append(finding)
+                continue
+            defaults[message] = len(rows[severity]), [finding]
+        rows[severity] += (severity, whose(names), code, cell or None, message, remedy, None)
+    for start, found in defaults.values():
+        if len(found) > 1:
+            entries = rows[found[0].severity]
+            entries[start + 1] = whose(list(dict.fromkeys(chain.from_iterable(map(tags.__getitem__, found)))))
+            entries[start + 6] = _some_cells(found)
+    fields: list[tuple[str, Kind]] = [("Severity", "status"), ("SIF", "text"), ("Code", "text"), ("Cell", "link")]
+    fields += [("Finding", "prose"), ("Remedy", "prose"), ("All its cells", "prose")]
+    return _of_rows("Findings", fields, list(chain.from_iterable(rows.values())), len(fields))
 
 
 def advice_table(result: StudyResult, lines: Sequence[SifLine]) -> Table:

@@ -26,6 +26,9 @@ def test_a_column_gets_the_formats_that_its_numbers_would_get_one_by_one(kind):
         [1.0, None, 1.0, ""],
         [float("inf"), 0.5],
         [judged(499.7, 500), 499.7],
+        [499.7, judged(499.7, 500), None, "a", float("nan")] * 3,
+        [*map(str, range(120)), None, 2.5],
+        [None, float("nan"), 0.25, -0.0],
     ],
 )
 def test_each_cell_of_a_column_is_as_it_would_be_alone(values):

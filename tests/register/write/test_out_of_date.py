@@ -85,6 +85,8 @@ TYPED = {
     "a setting": ({"Study!B26": "pds"}, "ABC"),
     "a checklist": ({"Beta checklist!H12": "yes"}, "ABC"),
     "a LOPA": ({"LOPA!A5": "Overfill"}, "ABC"),
+    "the SRS's words": ({"SRS!B5": "Valve closed"}, "ABC"),
+    "a new row on the SRS": ({"SRS!A6": "A"}, "ABC"),
     "a hidden risk sheet": ({"Risk graph calibration!D6": 4}, "ABC"),
 }
 COMMANDED = {
@@ -184,6 +186,16 @@ def test_a_sites_own_register_with_each_tag_given_once(office, tmp_path):
         office("recalculate")
         edit(office, steps)
         assert marked(office) == (tags, bool(tags))
+
+
+def test_an_edit_on_a_sites_own_srs_marks_every_sif(office, tmp_path):
+    with editing(path := write_register(tmp_path / "site.xlsx")) as book:
+        book.create_sheet("Safety requirements").append(["The valves shall close."])
+    office("open", verify_file(path).output)
+    office("recalculate")
+    assert marked(office) == ("", False)
+    office("type", {"Safety requirements!A1": "The valves shall open."})
+    assert marked(office) == ("123", True)
 
 
 def test_an_input_sheet_that_reads_results_gets_no_circle(office, study, tmp_path):

@@ -9,7 +9,7 @@ import json
 import re
 import struct
 import zlib
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from math import copysign
@@ -21,6 +21,7 @@ from silxl.xlsx.grid import Dated, Percent, Sheet, Value
 from silxl.xlsx.markup import fit_text
 from silxl.xlsx.reader import Tab
 from silxl.xlsx.worksheet import cell_xml
+from silxl.xlsx.worksheet.texts import Texts
 
 NAME = "silxl record"
 COPY_NAME = f"{NAME} of inputs"  # it bears the signature too, so that no release takes it for an input
@@ -50,11 +51,11 @@ def is_marked(value: Value, marks: Container[int]) -> bool:
     return _number_mark(value * (1 + 1e-12)) in marks or _number_mark(value * (1 - 1e-12)) in marks
 
 
-def marks_of(texts: Sequence[str], numbers: np.ndarray) -> str:
-    plain = "".join(texts).isprintable() and max(map(len, texts), default=0) < _CHUNK
-    found = map(zlib.crc32, map(str.encode, texts)) if plain else map(_text_mark, texts)
-    packed = np.fromiter(found, "<u4").tobytes() + numbers.clip(-_LARGEST, _LARGEST).astype("<f4").tobytes()
-    return base64.b64encode(packed).decode()
+def marks_of(texts: Texts, numbers: np.ndarray) -> str:
+    of_texts = map(zlib.crc32, texts.encoded()) if texts.plain else map(_text_mark, texts.items)
+    of_numbers = numbers.clip(-_LARGEST, _LARGEST).astype("<f4").view("<u4")
+    marks = np.sort(np.append(np.fromiter(of_texts, "<u4")[texts.lengths > 0], of_numbers))
+    return base64.b64encode(marks[np.diff(marks, prepend=-1) > 0].astype("<u4").tobytes()).decode()
 
 
 @dataclass
@@ -115,5 +116,5 @@ def write_manifest(editor: Editor, tab: Tab, manifest: Manifest) -> None:
     text = json.dumps(asdict(manifest), separators=(",", ":")).replace(" ", "\\u0020").replace("_x", "\\u005fx")
     chunks = [str(zlib.crc32(text.encode())), *(text[start : start + _CHUNK] for start in range(0, len(text), _CHUNK))]
     lines = [SIGNATURE, *("|" + chunk for chunk in chunks)]  # the bar keeps any program from seeing a formula
-    rows = (f'<row r="{row}"><c r="A{row}"{cell_xml.text_body(line)}</row>' for row, line in enumerate(lines, 1))
-    editor.write_sheet(tab, editor.empty_sheet(), ["".join(rows).encode()])
+    rows = cell_xml.rows_xml(range(1, len(lines) + 1), 1, {1: Texts(lines).bodies(0, "")}, {})
+    editor.write_sheet(tab, editor.empty_sheet(), rows)
