@@ -12,7 +12,7 @@ from silxl.study.advice import add_advice
 from silxl.study.decide import assess_risk, decide_and_scan, with_target
 from silxl.study.equipment.agreement import check_agreement
 from silxl.study.equipment.items import Plant
-from silxl.study.equipment.longest import longest_of_items
+from silxl.study.equipment.longest import longest_of_sifs_and_items
 from silxl.study.equipment.plan import propose_plan
 from silxl.study.equipment.results import Equipment
 from silxl.study.model import Sif, Study
@@ -49,7 +49,8 @@ def verify_study(
     results = plant.results
     report("Advising", 0.5)
     _add_profiles(results)
-    add_advice(plant, scan)
+    longest, items = longest_of_sifs_and_items(plant, scan)
+    add_advice(plant, scan, longest)
     add_uncertainty(results, study)
     service = review(results, scan, as_of)
     risk = conclude(assessment, {result.sif.tag: result.pfdavg for result in results})
@@ -57,7 +58,7 @@ def verify_study(
     for_all = f.reservations(findings)
     for result in results:
         result.study_reservations = for_all
-    equipment = Equipment(longest_of_items(plant, scan))
+    equipment = Equipment(items)
     if intervals := plan_intervals or study.settings.plan_intervals:
         report("Planning tests", 0.8)
         equipment.plan = propose_plan(plant, intervals, WhatIf(study), lambda sifs: verified(sifs)[0].results)

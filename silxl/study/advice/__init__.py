@@ -10,11 +10,11 @@ from math import isnan
 
 import numpy as np
 
-from silxl.calc.groups import Ints
+from silxl.calc.groups import Floats
 from silxl.quantities.numbers import Given, number
 from silxl.study import findings as f
 from silxl.study.advice.dominant import dominant
-from silxl.study.advice.interval import fails_otherwise, follows_intervals, longest_intervals
+from silxl.study.advice.interval import fails_otherwise
 from silxl.study.advice.others import Others
 from silxl.study.advice.search import find_remedies
 from silxl.study.equipment.items import Plant
@@ -39,8 +39,8 @@ _FAULT_TREE = (
 )
 
 
-def add_advice(plant: Plant, scan: Scan) -> None:
-    """Fills in `advice` for every result that is not in error."""
+def add_advice(plant: Plant, scan: Scan, longest: Floats) -> None:
+    """Fills in `advice` for every result that is not in error. `longest` are the intervals of the scan's SIFs."""
     advised = []
     for result in plant.results:
         if result.status != ERROR and result.sif.fault_tree:
@@ -50,7 +50,7 @@ def add_advice(plant: Plant, scan: Scan) -> None:
     for begin in range(0, len(advised), _SIFS_AT_ONCE):
         what_if = WhatIf(scan.what_if.study)
         _advise(advised[begin : begin + _SIFS_AT_ONCE], what_if, Others(plant, what_if))
-    _add_intervals(scan, scan.positions(filter(follows_intervals, advised)))
+    _add_intervals(scan, longest)
 
 
 def _advise(results: Sequence[SifResult], what_if: WhatIf, others: Others) -> None:
@@ -70,33 +70,25 @@ def _advise(results: Sequence[SifResult], what_if: WhatIf, others: Others) -> No
             advice.note += f" {_NONE_ELSE}"
 
 
-def _add_intervals(scan: Scan, sifs: Ints) -> None:
-    found = np.full((3, len(scan.results)), np.nan)
-    found[:, sifs] = longest, floor, ceiling = longest_intervals(scan, sifs)
-    at_certificate = np.flatnonzero(scan.certified_up_to == found[0, scan.sif_of])[::-1]
-    certified = {
-        sif: scan.rows[row]
-        for sif, row in zip(scan.sif_of[at_certificate].tolist(), at_certificate.tolist(), strict=True)
-    }
-    for sif, interval, shortest, at_end in zip(
-        sifs.tolist(), longest.tolist(), floor.tolist(), (longest == ceiling).tolist(), strict=True
-    ):
-        result = scan.results[sif]
-        assert result.advice
-        result.advice.max_test_interval = None if isnan(interval) else interval
-        if notes := _interval_notes(result, interval, shortest, at_end, certified.get(sif)):
-            result.advice.note = " ".join([result.advice.note, *notes]).strip()
+def _add_intervals(scan: Scan, longest: Floats) -> None:
+    limiting = np.flatnonzero(scan.certified_up_to == longest[0, scan.sif_of])[::-1].tolist()
+    certified = {int(scan.sif_of[row]): scan.rows[row] for row in limiting}  # the first of each SIF
+    for sif, (result, (interval, floor, ceiling)) in enumerate(zip(scan.results, longest.T.tolist(), strict=True)):
+        if result.advice and not isnan(floor):
+            result.advice.max_test_interval = None if isnan(interval) else interval
+            if notes := _interval_notes(result, interval, floor, ceiling, certified.get(sif)):
+                result.advice.note = " ".join([result.advice.note, *notes]).strip()
 
 
 def _interval_notes(
-    result: SifResult, interval: float, floor: float, at_end: bool, certified: Group | None
+    result: SifResult, interval: float, floor: float, ceiling: float, certified: Group | None
 ) -> list[str]:
     if isnan(interval):
         return [f"No one test interval for all groups, from {number(Given(floor))} h up, meets the target."]
     notes = []
     if certified:
         notes.append(f"The certified figure of {certified.name} is not known to hold for a longer test interval.")
-    elif at_end:
+    elif interval == ceiling:
         ends = "or at 100 years" if result.sif.mode == "low" else "at 100 years, or where λDU·T reaches 0.1"
         notes.append(f"The target is not what limits the test interval: the search ends at the mission time, {ends}.")
     if fails_otherwise(result):

@@ -23,15 +23,15 @@ _SHORT = 0.005  # by Markov a search aims this far below the longest interval, a
 _ON_PROBABILITY = {kind.code for kind in ON_PROBABILITY}
 
 
-def longest_intervals(scan: Scan, sifs: Ints, changes: Bools | None = None) -> Floats:
+def longest_intervals(scan: Scan, sifs: Ints, changes: Bools) -> Floats:
     """Three arrays: the interval or NaN, and the shortest and longest that were allowed. It was tried, and passed.
 
-    There is a search for each of the positions in `sifs`. It `changes` some of that SIF's rows, or else all of them.
+    There is a search for each of the positions in `sifs`. `changes` marks, among their rows, those that it moves.
     """
     if not len(sifs):
         return np.zeros((3, 0))
     results, rows, count = scan.results, scan.rows_of(sifs), scan.count[sifs]
-    starts, changes = np.cumsum(count) - count, np.ones(len(rows), bool) if changes is None else changes
+    starts = np.cumsum(count) - count
     g, varied = scan.inputs, rows[changes]
     first: Ints = (np.cumsum(changes) - changes)[starts]
 
@@ -87,11 +87,12 @@ def _longest(
     start[closed] = ceiling[closed] = run(closed_form, closed, bypass)[closed]
     expected = run(sketch.ratio, sketch.covers, bypass)
     seen = expected > 0
+    # The first trial lies a little short of that, but not short of the present interval or of the end.
     short = grid.above(np.nan_to_num(expected) * (1 - 1.2 * _SHORT))
     short = np.clip(short, np.where(expected < now, floor, now), expected)
     start[seen] = np.where(expected < ceiling, short, expected)[seen]
     longest = run(ratio, possible & (start > 0), bypass & ~seen, _SHORT, partial(sketch.slope, grid))
-    misled = seen & np.isnan(longest)
+    misled = seen & np.isnan(longest)  # these begin anew, without the sketch
     start[misled] = now[misled]
     return np.where(misled, run(ratio, misled, bypass, _SHORT), longest)
 
@@ -109,9 +110,8 @@ def follows_intervals(result: SifResult) -> bool:
 
 def fails_otherwise(result: SifResult) -> bool:
     """Whether it fails on more than its PFDavg or PFH."""
-    return result.status == FAIL and any(
-        x.severity == "fail" and x.code not in _ON_PROBABILITY for x in result.findings
-    )
+    findings = result.findings if result.status == FAIL else ()
+    return any(x.severity == "fail" and x.code not in _ON_PROBABILITY for x in findings)
 
 
 def minds_short_intervals(result: SifResult) -> bool:

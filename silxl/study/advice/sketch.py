@@ -11,11 +11,11 @@ import numpy as np
 
 from silxl.calc.groups import Bools, Floats, Groups, Ints, Vote
 from silxl.calc.ragged import ranges
+from silxl.quantities.voting import MAX_CHANNELS
 from silxl.study.advice.stepping import Grid
 from silxl.study.scan import Scan
 
-_WIDEST = 16
-_WAYS = np.array([[comb(n, r) for r in range(_WIDEST + 1)] for n in range(_WIDEST + 1)], float)
+_WAYS = np.array([[comb(n, r) for r in range(MAX_CHANNELS + 1)] for n in range(MAX_CHANNELS + 1)], float)
 _TINY = 1e-100
 
 
@@ -107,7 +107,7 @@ def _of_channels(g: Groups) -> tuple[Floats, Floats, Floats]:
     spread = variance * ((1 - beta) * g.lambda_du / channel) ** 2
     # r channels have failed together. A channel that has failed cannot fail again.
     saturation = 1 + channel * (r / 2 + (g.n - r) * r / (r + 1)) * (1 + 3 * r * np.abs(spread) / (r + 2))
-    ways = _WAYS[np.minimum(g.n, _WIDEST), np.minimum(r, _WIDEST)] * channel ** (r - 1) / saturation
+    ways = _WAYS[g.n, r] * channel ** (r - 1) / saturation
     independent = ways * channel * np.maximum(1 + r * (r - 1) / 2 * spread, 0.1)
     critical = ways * r * np.maximum(1 + (r - 1) * (r - 2) / 2 * spread, 0.1)  # one more would do it
     sooner = apart * (1 - np.where(g.all_checked, 1, 2 * g.m - 1) / g.n) * by_proof * proof

@@ -31,11 +31,13 @@ def _last_digit(hours: Floats) -> Floats:
 
 
 def rounded_down(hours: Floats) -> Floats:
-    return np.floor(hours / _last_digit(hours)) * _last_digit(hours)
+    step = _last_digit(hours)
+    return np.floor(hours / step) * step
 
 
 def next_up(hours: Floats) -> Floats:
-    return rounded_down(hours) + _last_digit(hours)
+    step = _last_digit(hours)
+    return (np.floor(hours / step) + 1) * step
 
 
 class Grid(NamedTuple):
@@ -103,11 +105,8 @@ class Searches(NamedTuple):
 
         A search ends at a pass where two trials close together, or a sure `slope`, leave no room for a longer one.
         """
-        at, (rest, now, floor, ceiling) = (
-            start.copy(),
-            (x[some] for x in (self.rest, self.now, self.floor, self.ceiling)),
-        )
-        good, bad = np.zeros(len(some)), np.full(len(some), np.inf)
+        rest, now, floor, ceiling = self.rest[some], self.now[some], self.floor[some], self.ceiling[some]
+        at, good, bad = start.copy(), np.zeros(len(some)), np.full(len(some), np.inf)
         before, own_before = np.ones((2, len(some)))
         open_ = np.arange(len(some))
         for step in range(_MOST_STEPS):

@@ -96,7 +96,10 @@ def _uses(results: Sequence[SifResult]) -> Iterator[Use]:
 
 
 def _repeated_tags(uses: Sequence[Use]) -> set[str]:
-    """Those in several rows. One of several channels that is tagged XV-7 gets those that others call XV-7A and B."""
+    """Those that may stand in several rows.
+
+    First, a row of several channels that is tagged XV-7 gets those that other rows call XV-7A and XV-7B.
+    """
     rows = Counter(chain.from_iterable([use.tags for use in uses]))
     lettered: dict[str, set[str]] = defaultdict(set)
     for tag in rows:

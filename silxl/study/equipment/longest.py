@@ -1,4 +1,4 @@
-"""Each item, the SIFs that depend on it, and the longest test interval that all of them allow."""
+"""The longest test interval of each SIF, and of each item: the longest that all the SIFs that use it allow."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.ragged import ranges
 from silxl.quantities.numbers import duration, first_few
 from silxl.study.advice.interval import fails_otherwise, follows_intervals, longest_intervals, minds_short_intervals
-from silxl.study.equipment.items import Item, Plant
+from silxl.study.equipment.items import Item, Plant, Use
 from silxl.study.equipment.results import ItemResult
 from silxl.study.scan import Scan
 from silxl.study.status import ERROR
@@ -30,13 +30,27 @@ class _Searches(NamedTuple):
     changes: Bools  # for each row of those SIFs: whether it is the item's
 
 
-def longest_of_items(plant: Plant, scan: Scan) -> list[ItemResult]:
-    items, tags = plant.items, [sif.tag for sif in scan.sifs]
-    uses = [use for item in items for use in item.uses]
-    item_of = np.repeat(np.arange(len(items)), [len(item.uses) for item in items])
+def longest_of_sifs_and_items(plant: Plant, scan: Scan) -> tuple[Floats, list[ItemResult]]:
+    """For the scan's SIFs it gives what `longest_intervals` does, and NaN for those that have no search.
+
+    All are searched together, since each round of trials has a cost of its own.
+    """
+    uses = [use for item in plant.items for use in item.uses]
+    item_of = np.repeat(np.arange(len(plant.items)), [len(item.uses) for item in plant.items])
     row_at = {row.place: index for index, row in enumerate(scan.rows)}
-    searches = _searches(scan, item_of, np.array([row_at.get(use.place, -1) for use in uses], np.int64))
-    allowed, floor, ceiling = longest_intervals(scan, searches.sifs, searches.changes)
+    judged = np.array([follows_intervals(result) for result in scan.results], bool)
+    searches = _searches(scan, judged, item_of, np.array([row_at.get(use.place, -1) for use in uses], np.int64))
+    whole, of_sifs = np.flatnonzero(judged), np.full((3, len(judged)), np.nan)
+    changes = np.concatenate([np.ones(scan.count[whole].sum(), bool), searches.changes])
+    found = longest_intervals(scan, np.concatenate([whole, searches.sifs]), changes)
+    of_sifs[:, whole] = found[:, : len(whole)]
+    return of_sifs, _of_items(plant.items, uses, item_of, scan, searches, found[:, len(whole) :])
+
+
+def _of_items(
+    items: Sequence[Item], uses: Sequence[Use], item_of: Ints, scan: Scan, searches: _Searches, searched: Floats
+) -> list[ItemResult]:
+    (allowed, floor, ceiling), tags = searched, [sif.tag for sif in scan.sifs]
     now, longest = np.full((2, len(items)), np.nan)
     np.fmin.at(now, item_of, [use.like.test_interval if use.row else nan for use in uses])
     np.fmin.at(longest, searches.items, allowed)
@@ -65,11 +79,10 @@ def longest_of_items(plant: Plant, scan: Scan) -> list[ItemResult]:
     return found
 
 
-def _searches(scan: Scan, item_of: Ints, rows: Ints) -> _Searches:
+def _searches(scan: Scan, judged: Bools, item_of: Ints, rows: Ints) -> _Searches:
     """From each use's item, and its row in the scan or -1."""
-    item_of, rows = item_of[rows >= 0], rows[rows >= 0]
-    judged = np.array([follows_intervals(result) for result in scan.results], bool)[scan.sif_of[rows]]
-    item_of, rows, sif_of = item_of[judged], rows[judged], scan.sif_of[rows[judged]]
+    tried = np.append(judged[scan.sif_of], False)[rows]
+    item_of, rows, sif_of = item_of[tried], rows[tried], scan.sif_of[rows[tried]]
     is_new = (np.diff(item_of, prepend=-1) != 0) | (np.diff(sif_of, prepend=-1) != 0)
     count = scan.count[sif_of[is_new]]
     changes = np.zeros(count.sum(), bool)

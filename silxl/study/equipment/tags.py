@@ -22,7 +22,7 @@ _TAG = re.compile(
     r"(?P<more>(?: ?(?:[/,&+-]|\.\.) ?[A-Ha-h](?![\w]|-\d)|/\d+[A-H]?(?![\w-])"
     r"|(?:, ?| ?& ?)\d{3,}[A-H]?(?=[,&]| &|$))*)"
 )
-_PLAIN = re.compile(r"([A-Z]{2,5})-0*([1-9][0-9]*)(?: ?(A(?:/B(?:/C)?)?))?")
+_PLAIN = re.compile(r"([A-Z]{2,5})-0*([1-9][0-9]*)(?: ?(A(?:/B(?:/C(?:/D)?)?)?))?")
 _SPELLINGS: tuple[tuple[re.Pattern[str], Any], ...] = (
     (re.compile(r"(?<=\d) ?(ABC?D?)\b"), lambda found: "/".join(found[1])),
     (re.compile(r"(?<=\d) ?\(([A-H](?:\W+[A-H])*)\)"), r"\1"),

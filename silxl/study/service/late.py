@@ -96,10 +96,8 @@ def _stretched(late: _Overdue, day: date) -> list[tuple[float, float]]:
     for group in result.sif.groups:
         stretch = _stretch(group, late.tests, day)
         for row in channel_rows(group):
-            interval, mission = (
-                interval_of(row) * (max(stretch, 1.0) if stretch else nan),
-                getattr(row.structure, "mission_time", nan),
-            )
+            interval = interval_of(row) * (max(stretch, 1.0) if stretch else nan)
+            mission = getattr(row.structure, "mission_time", nan)
             if interval > row.interval_range[1]:
                 return []
             # A short last cycle before the overhaul would lower the average.
@@ -123,7 +121,7 @@ def _with_longest_mission(sif: Sif, cells: list[tuple[float, float]]) -> list[tu
 def _last_days(late: Sequence[_Overdue], scan: Scan) -> list[date | None]:
     """Searches the days after the first missed test, for all SIFs at once."""
     starts = [min(filter(None, (test.due for test in each.tests))) - timedelta(3) for each in late]  # before a leap day
-    searches = {n: _last_day(each) for n, each in enumerate(late) if each.result.target}
+    searches = {n: _last_day(each, starts[n]) for n, each in enumerate(late) if each.result.target}
     tries = {n: next(search) for n, search in searches.items()}
     found: list[date | None] = [None] * len(late)
     while tries:
@@ -137,8 +135,8 @@ def _last_days(late: Sequence[_Overdue], scan: Scan) -> list[date | None]:
     return found
 
 
-def _last_day(late: _Overdue) -> Generator[int, _Outcome | None, int | None]:
-    """Yields a day to try, and is sent the outcome. The last day that it gives meets the target, and the next does not.
+def _last_day(late: _Overdue, start: date) -> Generator[int, _Outcome | None, int | None]:
+    """Yields a day from the start, and is sent the outcome. The day that it gives meets the target, and the next not.
 
     The figure rises about as a power of the time since the last test, so the last two tries say where to look.
     """
@@ -148,7 +146,10 @@ def _last_day(late: _Overdue) -> Generator[int, _Outcome | None, int | None]:
     age, limit = late.tests[0].interval / DAY, late.result.limit or inf
     good, bad, day = 0, _FURTHEST + 1, min(ceil(age), _FURTHEST)
     tried = [(log(age), log(outcome.highest / limit or 1e-300))]
+    held = min((x.last - start).days + x.group.interval_range[1] / DAY for x in late.tests if x.last)
     while bad - good > 1:
+        if good <= held < day:  # no figure is known once a certificate has ceased to hold
+            day = max(floor(held), good + 1)
         outcome = yield day
         good, bad = (day, bad) if outcome and outcome.meets else (good, day)
         guess = (good + bad) // 2

@@ -15,7 +15,6 @@ from math import inf, nan
 import numpy as np
 
 from silxl.calc.groups import Floats, Ints, Vote
-from silxl.calc.ragged import ranges
 from silxl.columns import column, records
 from silxl.quantities.numbers import listed
 from silxl.quantities.voting import Voting
@@ -78,14 +77,12 @@ def _one_fewer(scan: Scan, rows: Ints) -> Floats:
     """What the SIF of each of these rows comes to when that row has one channel fewer."""
     sifs = scan.sif_of[rows]
     count = scan.count[sifs]
-    every = ranges(scan.first[sifs], count)
+    every = scan.rows_of(sifs)
     out = every == np.repeat(rows, count)
     typed = {"n": np.where(out, scan.inputs.n[every] - 1, nan), "diagnostic": np.where(out, 0, nan)}
     high_demand = np.array([sif.mode != "low" for sif in scan.sifs], bool)[sifs]
     limits = constraints([scan.rows[row] for row in rows.tolist()], high_demand.tolist(), elsewhere=-1)
-    sils = np.array([own.sil_architecture for result in scan.results for own in result.groups], float)[
-        scan.group_of[every]
-    ]
+    sils = column([own for result in scan.results for own in result.groups], "sil_architecture")[scan.group_of[every]]
     sils[out] = column(limits, "sil_architecture")
     return np.array([*scan.opinions(sifs, typed), np.minimum.reduceat(sils, np.cumsum(count) - count)])
 
@@ -117,10 +114,9 @@ def _retyped(cases: Sequence[_Case], what_if: WhatIf) -> tuple[np.ndarray, Float
         for n, (result, _) in enumerate(cases)
         if not result.sif.fault_tree and (not lost[n] or all(_without(group, lost[n]) for group in result.sif.groups))
     ]
-    retyped = what_if.figures(
-        (cases[n][0], {row.place: {"voting": x} for row, x in left[n].items() if x}) for n in acting
-    )
-    figures = dict(zip(acting, retyped, strict=True))
+    changes = {n: cells for n in acting if (cells := {row.place: {"voting": x} for row, x in left[n].items() if x})}
+    figures = {n: cases[n][0].figures for n in acting}
+    figures.update(zip(changes, what_if.figures((cases[n][0], cells) for n, cells in changes.items()), strict=True))
     reduced = {n: own for n, own in figures.items() if own and lost[n]}
     votes = [
         (own.sif, _without(x.group, lost[n]) or x.group)
