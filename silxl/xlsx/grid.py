@@ -48,6 +48,20 @@ class Sheet:
     decimal_comma: bool | None = None  # what a text file shows of its decimal sign, if anything
     empty_formulas: set[tuple[int, int]] = field(default_factory=set)  # row and column of formulas that give ""
 
+    def put(self, row: int, column: int, value: Value | None) -> None:
+        """Gives a cell a plain value, or clears it."""
+        self.empty_formulas.discard((row, column))
+        cells = self.rows.get(row, {})
+        if value is None:
+            if cells.pop(column, None) is not None and not cells:
+                del self.rows[row]
+        elif column in cells:
+            cells[column] = value
+        else:
+            self.rows[row] = dict(sorted({**cells, column: value}.items()))
+            if not cells:
+                self.rows = dict(sorted(self.rows.items()))
+
 
 @cache
 def column_letters(column: int) -> str:

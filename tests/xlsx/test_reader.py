@@ -126,6 +126,17 @@ def test_a_table_ends_before_its_totals(tmp_path):
     assert load(tmp_path / "a.xlsx").sheets[0].tables == [(2, 2, 5, 3)]
 
 
+def test_the_last_cell_of_a_sheet(read):
+    assert read('<row r="1048576"><c r="XFD1048576"><v>2</v></c></row>').rows == {1_048_576: {16_384: 2.0}}
+
+
+def test_a_cell_that_is_put_or_cleared_leaves_the_sheet_in_order(read):
+    sheet = read(one("><v>1</v></c>") + '<row r="3"><c r="B3"><v>2</v></c></row>')
+    for row, column, value in ((3, 1, "a"), (2, 5, "b"), (1, 1, None), (3, 2, "c"), (4, 1, None)):
+        sheet.put(row, column, value)
+    assert repr(sheet.rows) == repr({2: {5: "b"}, 3: {1: "a", 2: "c"}})
+
+
 def test_cells_out_of_order_are_sorted(read):
     sheet = read('<row r="3"><c r="B3"><v>2</v></c><c r="A3"><v>1</v></c></row>' + one("><v>0</v></c>"))
     assert [(row, list(cells)) for row, cells in sheet.rows.items()] == [(1, [1]), (3, [1, 2])]
@@ -144,6 +155,10 @@ def test_cells_out_of_order_are_sorted(read):
         one(' t="s"><v>-1</v></c>'),
         one(' t="str"><v>&secret;</v></c>'),
         '<row r="1"><c r="A1"><v>1</v></c>',
+        '<row r="1"/><c r="A1"><v>1</v></c></row>',
+        '<row r="1"><c r="A1" s="1><v>1</v></c></row>',
+        '<row r="1"><c r="A1"><v>1\0</v></c></row>',
+        '<row r="1048577"><c r="A1048577"><v>1</v></c></row>',
         '<row r="1"><c r="ZZZ1"><v>1</v></c></row>',
     ],
 )

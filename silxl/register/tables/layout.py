@@ -23,7 +23,7 @@ from silxl.register.tables.headers import (
     unbracketed,
 )
 from silxl.register.tables.schema import Schema
-from silxl.register.tables.wording import mentions, words
+from silxl.register.tables.wording import has_symbol, mentions, words
 from silxl.study.rows import Heading, Layout
 from silxl.xlsx.grid import Sheet, Value
 
@@ -117,12 +117,14 @@ def _is_name(schema: Schema, mapping: HeaderMap, cell: Value) -> bool:
 
 
 def _has_names(schema: Schema, mapping: HeaderMap, cells: Iterable[Value]) -> bool:
-    """Whether two cells are names, or one where that will do. The longest text is looked at only if it can decide."""
-    texts = sorted([cell for cell in cells if isinstance(cell, str)], key=len, reverse=True)
-    lacking = min(2, schema.least)
-    while 0 < lacking <= len(texts):
-        lacking -= _is_name(schema, mapping, texts.pop())
-    return not lacking
+    """Whether two cells are names, or one where that will do. Few rows have so many texts that may be."""
+    least, texts = min(2, schema.least), [cell for cell in cells if isinstance(cell, str)]
+    possible = [
+        text
+        for text in texts
+        if schema.may_name(text) or has_symbol(text) or (mapping and mapping_key(text) in mapping)
+    ]
+    return len(possible) >= least and sum(_is_name(schema, mapping, text) for text in possible) >= least
 
 
 def _header_at(sheet: Sheet, schema: Schema, mapping: HeaderMap, number: int, highest: int) -> Found | None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from silxl.xlsx import markup
 from silxl.xlsx.editor import Editor
-from silxl.xlsx.grid import Value, column_letters
+from silxl.xlsx.grid import Sheet, Value, column_letters
 from silxl.xlsx.reader import Tab, Workbook
+from silxl.xlsx.references import parse_area
 from silxl.xlsx.worksheet import cell_xml
 from silxl.xlsx.worksheet.cell_values import ATTRIBUTE
 from silxl.xlsx.worksheet.sheet_xml import ROW
@@ -76,8 +77,8 @@ class LiveCells:
         return f"IFERROR(INDIRECT({literal(self.count())}),1)>0"
 
 
-def freeze(workbook: Workbook, tab: Tab) -> None:
-    """Turns our formulas on a sheet into the text that they had when they were written."""
+def freeze(workbook: Workbook, tab: Tab, sheet: Sheet) -> None:
+    """Turns our formulas into the text that they had when they were written: in the file, and in its cells as read."""
     if b"silxl" not in (part := workbook.package.read(tab.part)) or not re.search(rb'N\((&quot;|")silxl', part):
         return
     filled_down: dict[bytes | None, str] = {}
@@ -89,6 +90,7 @@ def freeze(workbook: Workbook, tab: Tab) -> None:
         elif cell[4] or group is None or group not in filled_down:
             return cell[0]
         text, style = filled_down[group], int(dict(ATTRIBUTE.findall(cell[2])).get(b"s", 0))
+        sheet.put(*parse_area(cell[1][6:-1].decode())[:2], text or None)
         return cell[1] + (cell_xml.text_body(text, style) if text else cell_xml.empty_body(style)).encode()
 
     editor, xml = Editor(workbook), workbook.sheet_xml(tab)

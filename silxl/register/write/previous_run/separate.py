@@ -89,9 +89,9 @@ def separate_workbook(workbook: Workbook) -> tuple[list[Sheet], PreviousRun]:
         if table.sheet in tabs and workbook.package.checksum(tabs[table.sheet].part) == table.checksum:
             workbook.regular.add(tabs[table.sheet].part)
             earlier.sheets[table.title] = untouched(tabs.pop(table.sheet), table)
-    for tab in tabs.values():
-        freeze(workbook, tab)
     sheets = [workbook.sheet(tab) for tab in tabs.values()]
+    for tab, sheet in zip(tabs.values(), sheets, strict=True):
+        freeze(workbook, tab, sheet)
     styled: dict[str, StyleTest] = {name: partial(_styled, workbook, formats, tab) for name, tab in tabs.items()}
     sheets = _separate(earlier, sheets, styled, {name: workbook.formula_cells(tab) for name, tab in tabs.items()})
     for own in earlier.sheets.values():
