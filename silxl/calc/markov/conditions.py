@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
-from functools import reduce
-from itertools import product
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,78 +52,112 @@ class _Never:
 _NEVER: Any = _Never()
 
 
+@dataclass
+class _Event:
+    """The probability or the frequency of an event: with every failure in it detected, and with one at least not."""
+
+    known: Any = _NEVER
+    mixed: Any = _NEVER
+
+    @cached_property
+    def total(self) -> Any:
+        return self.known + self.mixed
+
+    def __add__(self, other: _Event) -> _Event:
+        return _Event(self.known + other.known, self.mixed + other.mixed)
+
+    def __mul__(self, other: _Event) -> _Event:
+        """Both of two independent events."""
+        if self is _CERTAIN:
+            return other
+        return _Event(self.known * other.known, self.mixed * other.total + self.known * other.mixed)
+
+
+_CERTAIN = _Event(1.0)
+# By how many of the members so far are down. A count that is left out does not occur, or is of no more use.
+_Counts = dict[int, _Event]
+
+
+def _joined(counts: range, *ways: tuple[_Counts, _Event, int]) -> _Counts:
+    """With one more member. Each way holds the counts so far, an event of that member, and what it adds to them."""
+    after: _Counts = {}
+    for before, event, more in ways:
+        for j, chance in before.items():
+            if (count := j + more) in counts:
+                after[count] = after[count] + chance * event if count in after else chance * event
+    return after
+
+
 def plain_vote(m: int, members: Sequence[Condition]) -> tuple[Condition, Any, Any]:
     """Also the probabilities that it is up without, and with, an undetected failure among its members."""
-    # Index j: j members are down, all known (`known`) or not (`mixed`); the last index gathers all that defeat the
-    # gate. `to_*`: the frequency with which one more goes down while j others are.
-    defeat = len(members) - m + 1
-    first, *others = members
-    known, mixed = [first.up, first.known] + [_NEVER] * (defeat - 1), [_NEVER, first.hidden] + [_NEVER] * (defeat - 1)
-    to_known, to_mixed = [first.to_known] + [_NEVER] * (defeat - 1), [first.to_hidden] + [_NEVER] * (defeat - 1)
-    for seen, c in enumerate(others, 2):
-        down = c.known + c.hidden
-        mixed[defeat] = mixed[defeat] + (known[defeat] + known[defeat - 1]) * c.hidden + mixed[defeat - 1] * down
-        known[defeat] = known[defeat] * c.up + (known[defeat] + known[defeat - 1]) * c.known
-        for j in range(min(seen, defeat - 1), -1, -1):
-            if j + len(members) - seen >= defeat - 1:  # else the members still to come cannot bring it to a defeat
-                to_mixed[j] = to_mixed[j] * c.up + mixed[j] * c.to_known + (mixed[j] + known[j]) * c.to_hidden
-                to_known[j] = to_known[j] * c.up + known[j] * c.to_known
-                if j:
-                    to_mixed[j] = to_mixed[j] + to_mixed[j - 1] * down + to_known[j - 1] * c.hidden
-                    to_known[j] = to_known[j] + to_known[j - 1] * c.known
-            mixed[j], known[j] = mixed[j] * c.up, known[j] * c.up
-            if j:
-                mixed[j] = mixed[j] + mixed[j - 1] * down + known[j - 1] * c.hidden
-                known[j] = known[j] + known[j - 1] * c.known
-    up_known, up_hidden = sum(known[:defeat], _NEVER), 0.0 + sum(mixed[:defeat], _NEVER)
-    gate = Condition(up_known + up_hidden, known[defeat], mixed[defeat], to_known[-1], to_mixed[-1])
-    return gate, up_known, up_hidden
-
-
-# Of some members: whether one works in a vote that is not defeated, how many are down and not flagged, and whether a
-# failure is hidden.
-_Tally = tuple[bool, int, bool]
-# The probability and the frequency of each way to be down, by whether it is flagged and whether it counts as hidden.
-_Ways = dict[tuple[bool, bool], tuple[Any, Any]]
+    spare = len(members) - m
+    working: _Counts = {0: _CERTAIN}
+    entering: _Counts = {}  # how often one goes down, by the count with it
+    failed = _Event()
+    for seen, c in enumerate(members, 1):
+        up, down, to_down = _Event(c.up), _Event(c.known, c.hidden), _Event(c.to_known, c.to_hidden)
+        failed = _defeated(failed, working.get(spare), up, down)
+        entering = _joined(
+            _towards(spare + 1, len(members) - seen), (entering, up, 0), (entering, down, 1), (working, to_down, 1)
+        )
+        working = _joined(range(spare + 1), (working, up, 0), (working, down, 1))
+    return _of_vote(working, failed, entering[spare + 1])
 
 
 def degrading_vote(m: int, members: Sequence[Condition]) -> tuple[Condition, Any, Any]:
-    """Flagged members are voted out: it works while one member does, and at most N − M others fail."""
-    spare, ways = len(members) - m, [_ways_down(c) for c in members]
+    """Flagged members are voted out: it works while one member does, and at most N − M others fail.
 
-    def joined(before: dict[_Tally, Any], i: int) -> dict[_Tally, Any]:
-        """The probability of each tally with one more member. All counts that defeat the vote are one."""
-        after: dict[_Tally, list[Any]] = defaultdict(list)
-        for (any_up, others, hidden), p in before.items():
-            after[others <= spare, others, hidden].append(p * members[i].up)
-            for (is_flagged, is_hidden), (q, _) in ways[i].items():
-                count = min(others + (not is_flagged), spare + 1)
-                after[any_up and count <= spare, count, hidden or is_hidden].append(p * q)
-        return {tally: sum(terms, _NEVER) for tally, terms in after.items()}
+    So only those others are counted. It fails by one too many of them, or by losing its last member.
+    """
+    spare = len(members) - m
+    within = range(spare + 1)
+    some_up: _Counts = {}
+    none_up: _Counts = {0: _CERTAIN}
+    entering: _Counts = {}  # how often one goes down and is not flagged, by the count with it
+    losing_last: _Counts = {}
+    too_many = _Event()
+    for seen, c in enumerate(members, 1):
+        up, (flagged, to_flagged, other, to_other) = _Event(c.up), _ways_down(c)
+        free = up + flagged
+        either = {j: some_up.get(j, _Event()) + own for j, own in none_up.items()}
+        too_many = _defeated(too_many, either.get(spare), free, other)
+        entering = _joined(
+            _towards(spare + 1, len(members) - seen), (entering, free, 0), (entering, other, 1), (either, to_other, 1)
+        )
+        losing_last = _joined(
+            within, (losing_last, flagged, 0), (losing_last, other, 1), (none_up, to_flagged, 0), (none_up, to_other, 1)
+        )
+        some_up = _joined(within, (some_up, free, 0), (some_up, other, 1), (none_up, up, 0))
+        none_up = _joined(within, (none_up, flagged, 0), (none_up, other, 1))
+    return _of_vote(some_up, sum(none_up.values(), too_many), sum(losing_last.values(), entering[spare + 1]))
 
-    entries: tuple[list[Any], ...] = ([], [])  # into a failure without, and with, an undetected one
-    alike = all(c is members[0] for c in members)
-    for i in range(1 if alike else len(members)):
-        rest = reduce(joined, (j for j in range(len(members)) if j != i), {(False, 0, False): 1.0})
-        for (any_up, others, hidden), p in rest.items():
-            for (is_flagged, is_hidden), (_, rate) in ways[i].items():
-                if others <= spare and (not any_up or others + (not is_flagged) > spare):
-                    entries[hidden or is_hidden].append(p * rate)
-    every = joined(rest, i)
-    up_known, up_hidden, known, mixed = (
-        sum(p for (any_up, _, hidden), p in every.items() if (any_up, hidden) == wanted)
-        for wanted in product((True, False), (False, True))
+
+def _defeated(before: _Event, on_the_brink: _Event | None, stays: _Event, down: _Event) -> _Event:
+    """With one more member, which is either not counted or down."""
+    if on_the_brink is None:
+        return before
+    already = _Event(
+        before.known * (stays.known + down.known), before.mixed + before.known * (stays.mixed + down.mixed)
     )
-    to_known, to_mixed = (sum(terms) * (len(members) if alike else 1) for terms in entries)
-    return Condition(up_known + up_hidden, known, mixed, to_known, to_mixed), up_known, up_hidden
+    return already + on_the_brink * down
 
 
-def _ways_down(c: Condition) -> _Ways:
+def _towards(defeat: int, to_come: int) -> range:
+    """The counts that so many more members can still bring to a defeat."""
+    return range(max(defeat - to_come, 1), defeat + 1)
+
+
+def _ways_down(c: Condition) -> tuple[_Event, _Event, _Event, _Event]:
+    """The probability and the frequency of a failure that is flagged, and then of one that is not."""
     f = c.flagged or Condition(0.0, 0.0, 0.0, 0.0, 0.0)
-    ways = {
-        (True, False): (f.known, f.to_known),
-        (True, True): (f.hidden, f.to_hidden),
-        (False, False): (np.maximum(c.known - f.known, 0.0), c.to_known - f.to_known),
-        (False, True): (np.maximum(c.hidden - f.hidden, 0.0), c.to_hidden - f.to_hidden),
-    }
-    return {way: (q, rate) for way, (q, rate) in ways.items() if not way[0] or np.any(q) or np.any(rate)}
+    known, hidden, to_known, to_hidden = (x if np.any(x) else _NEVER for x in f[1:5])
+    other = _Event(np.maximum(c.known - f.known, 0.0), np.maximum(c.hidden - f.hidden, 0.0))
+    to_other = _Event(c.to_known - f.to_known, c.to_hidden - f.to_hidden)
+    return _Event(known, hidden), _Event(to_known, to_hidden), other, to_other
+
+
+def _of_vote(working: _Counts, failed: _Event, entering: _Event) -> tuple[Condition, Any, Any]:
+    up = sum(working.values(), _Event())
+    figures = up.known, up.mixed, failed.known, failed.mixed, entering.known, entering.mixed
+    up_known, up_hidden, *rest = (0.0 if x is _NEVER else x for x in figures)
+    return Condition._make([up_known + up_hidden, *rest, None]), up_known, up_hidden

@@ -87,9 +87,12 @@ class Segments:
                 return voting.unavailability(top, [*down[..., some]], off, stuck, [*flagged[..., some]])
             conditions = [_mapped(together, itemgetter((i, ..., some))) for i in range(len(self.chains.du))]
             frequency = voting.failure_frequency(top, conditions, {}, stuck)
-            if any(mask.any() for mask in off.values()):
+            if off and len(out := np.flatnonzero(np.any([*off.values()], axis=0))):
                 # A channel in bypass cannot fail, but that earns no credit.
-                return np.maximum(frequency, voting.failure_frequency(top, conditions, off, stuck))
+                conditions = [_mapped(c, lambda x: x.take(out, axis=-1)) for c in conditions]
+                off = {schedule: mask[out] for schedule, mask in off.items()}
+                reduced = voting.failure_frequency(top, conditions, off, stuck[..., out])
+                frequency[:, out] = np.maximum(frequency[:, out], reduced)
             return frequency
 
         if len(tops) == 1:
