@@ -68,7 +68,7 @@ def plan_for(
     elif "beta" not in keys:
         blanks.append(_blank(INPUTS["beta"], voting, stated))
     if "beta_d" not in keys:
-        note = "βD is not given, and counts as β." * (beta_given and detected and voting.hft > 0)
+        note = "βD is not given, and counts as β." if beta_given and detected and voting.hft else ""
         blanks.append(Blank("beta_d", None, note))
     own = (each for each in _FILLED if each.belongs == "vote" or not is_vote)
     blanks += (_blank(each, voting, stated) for each in own if each.key not in keys)

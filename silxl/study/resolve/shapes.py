@@ -14,6 +14,8 @@ _FACTS = _FIELDS.intersection(inputs.belonging_to("device"))
 
 
 class Shape:
+    """The keys of a row's cells, in their order, sorted by what they say."""
+
     __slots__ = ("certified", "devices", "direct", "facts", "has_figures", "keys", "of_the_sif")
 
     def __init__(self, *keys: str) -> None:

@@ -1,7 +1,7 @@
 """Reads thousands of rows in the regular form at once.
 
-Arrays step through all their cells together, and read the commonest: a blank, a shared text and a number. Any
-other is handed to `CellValues`, which knows every kind.
+Arrays step through all their cells together, and read the commonest: a blank, a shared text and a number. Any other
+is handed to `CellValues`, which knows every kind.
 """
 
 import re
