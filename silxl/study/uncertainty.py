@@ -47,7 +47,7 @@ UNCERTAINTY_NOT_SAMPLED = declare(
 )
 
 _Z95 = 1.6448536269514722
-_IN_DOUBT = 0.05  # of the limit
+_IN_DOUBT, _STILL_IN_DOUBT = 0.05, 0.005  # of the limit
 
 
 class _Source(NamedTuple):
@@ -98,12 +98,13 @@ def _sample(result: SifResult, settings: Settings) -> None:
     total = fixed + np.sum([_values(group, result.method, measure, settings) for group in varied], axis=0)
     meeting = _meeting(result, total)
     wanted = 0.9 if any(group.route == "2H" for group in result.sif.walk()) else 0.7
-    if result.method == "markov" and result.limit and meeting is not None and any(_sources(x)[1:] for x in varied):
+    if result.method == "markov" and result.limit and any(_sources(x)[1:] for x in varied):
         # Interpolation over several rates must not decide the warning, so the samples that could turn it are solved.
-        doubtful = np.flatnonzero(np.abs(total / result.limit - 1) < _IN_DOUBT)
-        if len(doubtful) and abs(meeting - wanted) * settings.samples <= len(doubtful):
-            total[doubtful] = fixed + sum(_solved(group, measure, settings, doubtful) for group in varied)
-            meeting = _meeting(result, total)
+        for solve, reach in ((_nearly_solved, _IN_DOUBT), (_solved, _STILL_IN_DOUBT)):
+            doubtful = np.flatnonzero(np.abs(total / result.limit - 1) < reach)
+            if len(doubtful) and meeting is not None and abs(meeting - wanted) * settings.samples <= len(doubtful):
+                total[doubtful] = fixed + sum(solve(group, measure, settings, doubtful) for group in varied)
+                meeting = _meeting(result, total)
     low, middle, high = np.quantile(total, (0.05, 0.5, 0.95)).tolist()
     result.uncertainty = Uncertainty(float(total.mean()), low, middle, high, meeting, settings.samples)
     if result.status == PASS and result.limit and meeting is not None and meeting < wanted:
@@ -148,7 +149,7 @@ def _values(group: Group, method: str, measure: str, settings: Settings) -> Floa
 
 def _by_markov(group: Group, measure: str, settings: Settings) -> Floats:
     """A few samples are solved, and the rest interpolated."""
-    solve = partial(_solved, group, measure, settings)
+    solve = partial(_nearly_solved, group, measure, settings)
     draws = np.array([_draws(source, settings.seed, settings.samples) for source in _sources(group)])
     if len(draws) == 1:
         return spread.over_one_rate(draws[0], solve)
@@ -157,6 +158,10 @@ def _by_markov(group: Group, measure: str, settings: Settings) -> Floats:
         return spread.over_one_rate(channels[0][0], solve)
     values = spread.over_several_rates(group.structure, draws, [rate for rate, _ in channels], solve)
     return np.minimum(values, 1.0)
+
+
+def _nearly_solved(group: Group, measure: str, settings: Settings, samples: Ints) -> Floats:
+    return spread.nearly(_structures(group, settings, samples), "pfh" if measure == "pfh" else "pfdavg")
 
 
 def _solved(group: Group, measure: str, settings: Settings, samples: Ints) -> Floats:

@@ -6,7 +6,7 @@ One `Model` holds many groups of the same structure, a row each. The last axis o
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,11 +107,13 @@ def steps(span: Any, step: Any) -> Any:
     return np.ceil(span / step * (1 - SAME))
 
 
-def order(node: Gate | Channel) -> int:
-    """The order of the node's largest minimal cut set, in channel failures."""
+@lru_cache(maxsize=4096)
+def order(node: Gate | Channel, degrading: bool = True) -> int:
+    """The order of the node's largest minimal cut set, in channel failures. Unless `degrading`, in undetected ones."""
     if isinstance(node, Channel):
         return 1
-    return sum(sorted(map(order, node.members))[0 if node.degrades else node.m - 1 :])
+    orders = sorted([order(member, degrading) for member in node.members])
+    return sum(orders[0 if node.degrades and degrading else node.m - 1 :])
 
 
 def degrades(node: Gate | Channel) -> bool:

@@ -122,9 +122,12 @@ class Segments:
     def values_at_once(self) -> int:
         return max(_CHUNK // len(self.chains.du), _LEAST_CHUNK)
 
-    def integrals(self, measure: Measure) -> Floats:
+    def integrals(self, measure: Measure, most_early: Ints | None = None) -> Floats:
+        """`most_early` limits the nodes that each segment has while repairs are under way."""
         model, total = self.model, np.empty(len(self.row))
         quadrature = Quadrature.of(self.length, model.degree[self.row], *(x[self.row] for x in model.time_scales))
+        if most_early is not None:
+            quadrature = quadrature._replace(early=np.minimum(quadrature.early, most_early))
         votings = model.voting[self.row].astype(np.min_scalar_type(len(model.shape.tops)))
         for index in quadrature.chunks(self.values_at_once):
             if len(model.shape.tops) > 1:

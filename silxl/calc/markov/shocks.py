@@ -17,7 +17,7 @@ from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.markov.model import Channel, Gate
 
 _FEW_CHAINS = 16  # the work on pairs of causes grows with the square of their chains
-_VALUES_AT_ONCE = 24_000
+_VALUES_AT_ONCE = 12_000
 
 
 class _Ways(NamedTuple):

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from silxl.calc.groups import Bools, Floats, Ints
+from silxl.calc.groups import Bools, Floats
 from silxl.calc.markov.chain import Chain, State
-from silxl.calc.markov.model import Channel, Model, steps
-from silxl.calc.markov.segments import Measure, Segments
-from silxl.calc.markov.timeline.repeats import Pace, sampled
+from silxl.calc.markov.model import Model, steps
+from silxl.calc.markov.segments import Segments
 from silxl.calc.markov.timeline.spans import Spans
 from silxl.calc.markov.timeline.states import by_cycles
 from silxl.calc.markov.timeline.tangled import by_rounds
@@ -22,6 +21,9 @@ MAX_TESTS = 50_000
 MAX_STEPS = 1_000_000
 _STEPS_AT_ONCE = 400_000
 _STEPS_OF_A_CHAIN = 20  # as much work as its matrices
+
+# Picks the segments of some models' rows, from their horizons and schedules.
+Choice = Callable[[Sequence[Model], Spans, Floats], Spans]
 
 
 class Solved(NamedTuple):
@@ -42,21 +44,14 @@ def over_limit(model: Model) -> Bools:
     return count_events(model) > min(MAX_TESTS, MAX_STEPS // len(model.tested_by))
 
 
-def averages(models: Sequence[Model], measure: Measure) -> Floats:
-    """For each row of each model."""
-    return np.concatenate(
-        [
-            np.bincount(segments.row, segments.integrals(measure) * weight) / segments.model.horizon
-            for _, segments, _, weight in solved(models, every=False)
-        ]
-    )
+def _every_segment(_: Sequence[Model], whole: Spans, schedules: Floats) -> Spans:
+    return whole.cut_at_proofs(schedules).cut_at_partials(schedules)
 
 
-def solved(models: Sequence[Model], every: bool = True) -> Iterator[Solved]:
-    """Every segment of every row, or enough of them for an average."""
+def solved(models: Sequence[Model], choice: Choice = _every_segment) -> Iterator[Solved]:
     first = 0
     for batch in _batches(models):
-        for segments, begin, weight in _solve(batch, every):
+        for segments, begin, weight in _solve(batch, choice):
             yield Solved(first, segments, begin, weight)
             first += len(segments.model)
 
@@ -78,15 +73,13 @@ def _batches(models: Sequence[Model]) -> Iterator[list[Model]]:
         yield batch
 
 
-def _solve(models: Sequence[Model], every: bool) -> Iterator[tuple[Segments, Floats, Floats]]:
+def _solve(models: Sequence[Model], choice: Choice) -> Iterator[tuple[Segments, Floats, Floats]]:
     rows = np.cumsum([0, *map(len, models)]).tolist()
     schedules = np.full((4, max(model.schedules.shape[1] for model in models), rows[-1]), np.nan)
     for model, (begin, end) in zip(models, pairwise(rows), strict=True):
         schedules[:, : model.schedules.shape[1], begin:end] = model.schedules
-    spans = Spans.until(np.concatenate([model.horizon for model in models]))
-    spans = spans.cut_at_proofs(schedules).cut_at_partials(schedules) if every else _sampled(models, spans, schedules)
-    length, middle = spans.end - spans.begin, (spans.begin + spans.end) / 2
-    in_bypass = middle > spans.last_proofs(schedules) + (schedules[0] - schedules[3])[:, spans.row]
+    spans = choice(models, Spans.until(np.concatenate([model.horizon for model in models])), schedules)
+    length, middle, in_bypass = spans.end - spans.begin, (spans.begin + spans.end) / 2, spans.in_bypass(schedules)
 
     # A line is one chain of one row. Each model's are in the order of chains, and then of rows.
     owns = [slice(*ends) for ends in pairwise(np.searchsorted(spans.row, rows).tolist())]
@@ -116,18 +109,3 @@ def _lines(model: Model) -> Floats:
     """The rates, shares and schedule of each."""
     schedule = model.schedules[:, model.tested_by, np.arange(len(model))]
     return np.concatenate([model.rates, model.shares[:3], schedule]).reshape(11, -1)
-
-
-def _sampled(models: Sequence[Model], whole: Spans, schedules: Floats) -> Spans:
-    def by_row(values: list) -> Ints:
-        return np.repeat(values, [len(model) for model in models])
-
-    _, repair, du_sum = np.concatenate([model.time_scales for model in models], axis=1)
-    tangled = by_row([bool(model.shape.tangled) for model in models])
-    pace = Pace(repair, du_sum, np.concatenate([model.degree for model in models]), tangled)
-    # In the long run, like channels that are evenly staggered only change places from one's test to the next one's.
-    alike = by_row([model.shape.long_run and isinstance(model.shape.top.members[0], Channel) for model in models])
-    n, phase = by_row([model.schedules.shape[1] for model in models]), schedules[1]
-    uneven = (np.abs(phase - np.arange(len(phase))[:, None] / n) > 0).any(axis=0)
-    turns = np.where(alike & ~uneven, n, 1)
-    return sampled(whole._replace(end=whole.end / turns, weight=whole.weight * turns), schedules, pace)

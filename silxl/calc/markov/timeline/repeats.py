@@ -6,6 +6,7 @@ so a weighted sum of some rounds gives the sum of all, to a few parts in 100,000
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from silxl.calc.groups import Bools, Floats, Ints
+from silxl.calc.markov.model import Model, order
 from silxl.calc.markov.timeline.spans import Spans, partial_steps, round_of
 from silxl.calc.ragged import ranges
 
@@ -28,37 +30,51 @@ class Pace(NamedTuple):
 
     repair: Floats  # the longest repair time
     du_sum: Floats
+    lasting: Floats  # the part of it that no test of a chain's own schedule reveals
     degree: Ints  # of the polynomial that it starts as
-    tangled: Bools  # the tests of several schedules reveal the failures of one chain
+    tangled: Bools
+
+    @classmethod
+    def of(cls, models: Sequence[Model]) -> Pace:
+        _, repair, du_sum = np.concatenate([model.time_scales for model in models], axis=1)
+        tangled = np.repeat([bool(model.shape.tangled) for model in models], [*map(len, models)])
+        missed = np.concatenate([model.shares[2].max(axis=0) for model in models])
+        degrees = [np.array([order(top, degrading=False) for top in x.shape.tops])[x.voting] for x in models]
+        return cls(repair, du_sum, du_sum * np.where(tangled, 1.0, missed), np.concatenate(degrees), tangled)
 
 
 def sampled(spans: Spans, schedules: Floats, pace: Pace) -> Spans:
     """Cuts spans at every test, from the rarest to the most frequent. Each time it keeps only some of the rounds."""
-    steps, uncut = partial_steps(schedules), schedules[0]
+    steps, uncut, building_up = partial_steps(schedules), schedules[0], pace.lasting
     while not np.isnan(longest := np.fmax.reduce(uncut)).all():
         periods = np.where(np.isnan(uncut) & ~np.isnan(longest), steps, uncut)
-        spans = _thinned(spans, schedules, periods, pace).cut_at_proofs(np.where(uncut == longest, schedules, np.nan))
-        uncut = np.where(uncut == longest, np.nan, uncut)
-    return _thinned(spans, schedules, steps, pace).cut_at_partials(schedules)
+        spans = _thinned(spans, schedules, periods, pace, building_up)
+        spans = spans.cut_at_proofs(np.where(uncut == longest, schedules, np.nan))
+        uncut, building_up = np.where(uncut == longest, np.nan, uncut), pace.du_sum
+    return _thinned(spans, schedules, steps, pace, building_up).cut_at_partials(schedules)
 
 
-def _thinned(spans: Spans, schedules: Floats, periods: Floats, pace: Pace) -> Spans:
-    """For spans in which the tests of each schedule recur with its period, or do not occur where that is NaN."""
+def _thinned(spans: Spans, schedules: Floats, periods: Floats, pace: Pace, building_up: Floats) -> Spans:
+    """For spans in which the tests of each schedule recur with its period, or do not occur where that is NaN.
+
+    `building_up` is the rate of the failures that those tests miss.
+    """
     each = round_of(periods)[spans.row]
     if not len(at := np.flatnonzero(spans.end - spans.begin > 4 * each)):
         return spans
     long, each = Spans(*(field[at] for field in spans)), each[at]
-    repair, du_sum, degree, tangled = (field[long.row] for field in pace)
+    repair, degree, tangled = pace.repair[long.row], pace.degree[long.row], pace.tangled[long.row]
     # Rounds begin at a test, so that they cut no segment in two.
     anchor = np.fmax.reduce(np.where(periods[:, long.row] == each, long.last_proofs(schedules), np.nan))
     origin = anchor + np.ceil((long.begin - anchor) / each - _ON_THE_EDGE) * each
     count = np.floor((long.end - origin) / each + _ON_THE_EDGE)
-    failures = du_sum * (long.end - long.begin)
+    failures = building_up[long.row] * (long.end - long.begin)
     # A test that finds fewer failures than the later ones, as the first of all does, unsettles one more round.
     settling = np.ceil(_SETTLED * repair / each) + (tangled | (long.begin < each) | (failures > _FAILURES[1]))
     nodes = np.maximum(degree, 2) + 1 + np.digitize(failures, _FAILURES)
-    kinds = np.array([count, np.minimum(settling, count), nodes, np.minimum(np.ceil(failures / _MOST_FAILURES), count)])
-    kinds = np.maximum(kinds, 0).astype(np.int64)
+    # While most repairs are under way the curve has kinks, where common causes change their rank.
+    kinds = np.minimum([count, np.ceil(settling / 3), settling, nodes, failures // _MOST_FAILURES + 1], count)
+    kinds = kinds.astype(np.int64)
     _, firsts, which = np.unique(np.ravel_multi_index(kinds, kinds.max(axis=1) + 1), True, True)
     rules = [_runs(*kind) for kind in kinds[:, firsts].T.tolist()]
     sizes = np.array([len(rule) for rule in rules])
@@ -77,13 +93,11 @@ def _thinned(spans: Spans, schedules: Floats, periods: Floats, pace: Pace) -> Sp
 
 
 @lru_cache(maxsize=8192)
-def _runs(count: int, settling: int, nodes: int, pieces: int) -> Floats:
+def _runs(count: int, each_one: int, settling: int, nodes: int, pieces: int) -> Floats:
     """The rounds to calculate, a line for each run of them: from which, up to which, and their weight.
 
     The first and the last run also take in what lies before and after the whole rounds.
     """
-    # While most repairs are under way the curve has kinks, where common causes change their rank.
-    each_one = -(-settling // 3)
     ends = [settling + (count - settling) * piece // pieces for piece in range(pieces + 1)]
     blocks = [(each_one, settling, max(5, nodes - 1)), *((begin, end, nodes) for begin, end in pairwise(ends))]
     picked = [(begin + a, begin + b, weight) for begin, end, n in blocks for a, b, weight in _rule(end - begin, n)]

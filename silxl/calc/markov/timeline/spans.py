@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from silxl.calc.groups import Floats, Ints
+from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.markov.model import SAME
 from silxl.calc.ragged import ranges
 
@@ -39,6 +39,10 @@ class Spans(NamedTuple):
         """The time of the last proof test before the middle of each, by schedule and span."""
         interval, phase = schedules[:2].take(self.row, axis=-1)
         return (np.floor((self.begin + self.end) / 2 / interval - phase) + phase) * interval
+
+    def in_bypass(self, schedules: Floats) -> Bools:
+        """By schedule and span."""
+        return (self.begin + self.end) / 2 > self.last_proofs(schedules) + (schedules[0] - schedules[3])[:, self.row]
 
     def cut_at_proofs(self, schedules: Floats) -> Spans:
         """At each proof test, and where its bypass begins."""
