@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast
 
+from silxl.calc.groups import Like
 from silxl.quantities.inputs import DEVICE_KEYS, belonging_to
 from silxl.study.model import Basis, Device, Group, Sif, Study
 from silxl.study.resolve.blanks import BadRowError
@@ -55,7 +56,7 @@ def _retyped_group(
     row = Draft.of(group.name, group.place, typed, vote)
     if not group.members:
         new = resolver.channels(row, tuple([each.single for each in group.elements]) if same_devices else ())
-        if new.structure.test_interval > group.interval_range[1]:
+        if cast(Like, new.structure).test_interval > group.interval_range[1]:
             raise BadRowError  # its certified figure is not known to hold there
         return new
     row.check_vote(len(group.members), depth=0)

@@ -15,6 +15,7 @@ import numpy as np
 
 from silxl.calc import methods, pds, spurious
 from silxl.calc.groups import Bools, Floats, Groups, Ints, Like, Vote
+from silxl.calc.markov import pfdavg_at_most
 from silxl.calc.ragged import ranges
 from silxl.columns import column
 from silxl.quantities.inputs import INPUTS
@@ -28,6 +29,7 @@ from silxl.study.what_if import Case, WhatIf
 # What is kept of each group, a line of an array each. The first is 1 where the closed form cannot model the group.
 # `_CLOSED` is the higher figure of the closed form: for PDS that is CSU_TOT, and otherwise `_VALUE`.
 _UNMODELLED, _VALUE, _CLOSED, _CLOSED_TRIPS, _MARKOV, _MARKOV_TRIPS = range(6)
+_CLEAR = 1e-6  # of a limit: more than rounding noise
 
 
 class Scan:
@@ -76,25 +78,27 @@ class Scan:
     def rows_of(self, some: Ints) -> Ints:
         return ranges(self.first[some], self.count[some])
 
-    def figures(self, some: Ints, typed: Typed, second_opinion: bool = True) -> Floats:
+    def figures(self, some: Ints, typed: Typed, second_opinion: bool = True, limit: Floats | None = None) -> Floats:
         """Two arrays for the SIFs at these positions: the highest opinion, and spurious trips. Infinite in error.
 
         Skipping the second opinion gives a lower bound on the first array. Trips are 0 where there is no limit on them.
+        With a `limit` for each SIF, the first array may be too high, but is on the true side of it.
         """
-        _, highest, trips = self._totals(some, typed, second_opinion, self._limits_trips[some])
+        _, highest, trips = self._totals(some, typed, second_opinion, self._limits_trips[some], limit)
         return np.array([highest, np.where(self._limits_trips[some], trips, 0.0)])
 
     def opinions(self, some: Ints, typed: Typed) -> Floats:
         """Two arrays: the figure that verification would give, and the highest opinion. Infinite in error."""
         return self._totals(some, typed, True, np.zeros(len(some), bool))[:2]
 
-    def _totals(self, some: Ints, typed: Typed, second: bool, with_trips: Bools) -> Floats:
+    def _totals(self, some: Ints, typed: Typed, second: bool, with_trips: Bools, limit: Floats | None = None) -> Floats:
         found = np.empty((3, len(some)))
         for key, members in (*self._batches.items(), (None, ~self.on_arrays)):
             if (own := members[some]).any():
                 rows = np.repeat(own, self.count[some])
                 part = some[own], {name: values[rows] for name, values in typed.items()}
-                found[:, own] = self._on_arrays(*part, *key, second, with_trips[own]) if key else self._retyped(*part)
+                asked = second, with_trips[own], limit if limit is None else limit[own]
+                found[:, own] = self._on_arrays(*part, *key, *asked) if key else self._retyped(*part)
         return np.where(np.isnan(found), np.inf, found)
 
     def rest(self, some: Ints, changes: Bools) -> Floats:
@@ -122,7 +126,7 @@ class Scan:
         return np.array([(x.value, max(x.opinions), sum(x.trips)) if x else (np.inf,) * 3 for x in found]).T
 
     def _on_arrays(
-        self, some: Ints, typed: Typed, method: str, measure: str, second: bool, with_trips: Bools
+        self, some: Ints, typed: Typed, method: str, measure: str, second: bool, with_trips: Bools, limit: Floats | None
     ) -> Floats:
         rows, heads, starts = self._layout(some)
         groups, edition = self.group_of[rows[heads]], self.what_if.study.settings.pds_edition
@@ -167,7 +171,13 @@ class Scan:
             lambda x: spurious.rate(with_pds_betas(x, edition) if method == "pds" else x, "markov"),
         )
         calculate(_MARKOV, closed & (not second), lambda x: _markov_at_least(x, method) * (measure == "pfdavg"))
-        calculate(_MARKOV, ~closed | second, lambda x: markov_opinion(x, method, measure, edition))
+        to_solve = ~closed | second
+        if limit is not None and measure == "pfdavg" and method != "pds":
+            calculate(_MARKOV, to_solve, lambda x: pfdavg_at_most(x) + x.lambda_f * x.test_interval / 2)
+            passes = np.bincount(sif_of, table[_MARKOV]) < limit * (1 - _CLEAR)
+            fails = ~by_markov & (np.bincount(sif_of, table[_CLOSED]) > limit * (1 + _CLEAR))
+            to_solve &= ~(passes | fails)[sif_of[owner]]
+        calculate(_MARKOV, to_solve, lambda x: markov_opinion(x, method, measure, edition))
         if method == "pds":
             table[_MARKOV] += self.inputs.p_tif[rows[heads]] * by_markov[sif_of]
         table[_MARKOV, in_error] = np.inf

@@ -131,9 +131,18 @@ class _Trials:
         self.added_mission = np.where(self.has_blank[:, _PTC] & [sif.mission is None for sif in sifs], longest, np.nan)
 
     def excess(
-        self, sifs: Ints, steps: Ints, lead: Ints | None = None, row: Ints | None = None, second_opinion: bool = True
+        self,
+        sifs: Ints,
+        steps: Ints,
+        lead: Ints | None = None,
+        row: Ints | None = None,
+        second_opinion: bool = True,
+        exact: bool = False,
     ) -> Floats:
-        """Above 1 where the SIF fails. Each trial's `lead` assumption changes only its `row`, if it has one."""
+        """Above 1 where the SIF fails; by how much, only if `exact`.
+
+        Each trial's `lead` assumption changes only its `row`, if it has one.
+        """
         if not len(sifs):
             return np.zeros(0)
         rows, trial = self.scan.rows_of(sifs), np.repeat(np.arange(len(sifs)), self.scan.count[sifs])
@@ -149,7 +158,7 @@ class _Trials:
         typed["ptc"] = np.maximum(typed["ptc"], g.pst_coverage[rows])  # a full test finds what a partial one does
         typed["mission_time"] = np.where(steps[:, _PTC] > 0, self.added_mission[sifs], np.nan)[trial]
         typed["mrt"] = np.where(self._mrt_follows[rows], typed["mttr"], np.nan)
-        highest, trips = self.scan.figures(sifs, typed, second_opinion)
+        highest, trips = self.scan.figures(sifs, typed, second_opinion, None if exact else self._limit[sifs])
         excess = highest / self._limit[sifs]
         for at in np.flatnonzero(np.abs(excess - 1) < 1e-9):
             result = self.results[sifs[at]]
@@ -203,7 +212,7 @@ def _decided(trials: _Trials) -> list[_Decided]:
     rows, case = trials.scan.rows_of(sifs), np.repeat(np.arange(len(sifs)), trials.scan.count[sifs])
     is_blank = trials.blank[lead[case], rows] > 0
     rows, case = rows[is_blank], case[is_blank]
-    excess = trials.excess(sifs[case], steps[case], lead[case], rows)
+    excess = trials.excess(sifs[case], steps[case], lead[case], rows, exact=True)
     # One search finds the break-evens of all rows together, and then of each row that decides alone.
     cases = np.concatenate([np.arange(len(sifs)), case[excess > 1]])
     where = np.concatenate([np.full(len(sifs), _EVERY_ROW), rows[excess > 1]])
