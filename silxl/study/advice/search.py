@@ -22,7 +22,7 @@ from silxl.study.model import Group, Study
 from silxl.study.results import Remedy, SifResult
 from silxl.study.verdict.assumptions import sober_failures
 from silxl.study.verdict.constraints import channels_with_hft, constraints
-from silxl.study.verdict.requirements import ON_PROBABILITY, is_thin, sil_allowed
+from silxl.study.verdict.requirements import ON_PROBABILITY, is_thin, shortfalls, sil_allowed
 from silxl.study.what_if import Outcome, WhatIf
 
 MOST_REMEDIES = 5
@@ -51,8 +51,7 @@ _Steps = tuple[_Design, Iterator[Change]]  # one kind of change to a design, mil
 
 def find_remedies(results: Sequence[SifResult], what_if: WhatIf, others: Others) -> list[tuple[list[Remedy], str]]:
     """For each failing SIF: its remedies, best first, and words on one that is left out for another SIF's sake."""
-    outcomes = what_if.outcomes([(result, {}) for result in results])
-    starts = [_Design(result, outcome, {}) for result, outcome in zip(results, outcomes, strict=True) if outcome]
+    starts = [_Design(x, Outcome(x.figures, shortfalls(x.figures, x.target)), {}) for x in results if x.figures]
     starts += _with_enough_channels(starts, what_if)
     found = _judged(starts, what_if, others)
     found += _first_that_pass(starts, what_if, others)
@@ -102,13 +101,15 @@ def _remedies(passing: list[_Design]) -> list[tuple[Remedy, _Design]]:
             best.setdefault((design.levers, design.thin), design)
     remedies: dict[str, tuple[Remedy, _Design]] = {}
     for (levers, thin), design in best.items():
+        if len(remedies) == MOST_REMEDIES:
+            break
         before, figures = design.result.figures, design.outcome.figures
         assert before
         words, sil = describe(before, figures, levers), min(sil_allowed(figures, []).values())
         remedies.setdefault(
             words[0], (Remedy(*words, figures.value, sil, sum(figures.trips), thin_margin=thin), design)
         )
-    return list(remedies.values())[:MOST_REMEDIES]
+    return list(remedies.values())
 
 
 def _markov(design: _Design) -> list[float]:
@@ -178,10 +179,12 @@ def _first_that_pass(designs: Sequence[_Design], what_if: WhatIf, others: Others
     open_: list[_Steps] = []
     for design in designs:
         (figures, unmet), values = design.outcome, _markov(design)
+        if not unmet:
+            continue
         short = {x.group for x in unmet if x.kind is f.ARCHITECTURE_SHORT}
         limit, most_trips = design.result.limit or inf, figures.sif.max_spurious_rate or inf
-        groups = [own.group for own in figures.groups] if unmet else []
-        for group, value, trips in zip(groups, values, figures.trips, strict=False):
+        groups = [own.group for own in figures.groups]
+        for group, value, trips in zip(groups, values, figures.trips, strict=True):
             if sum(values) - value < limit and sum(figures.trips) - trips <= most_trips and short <= {group}:
                 open_ += _kinds_of_change(design, group, what_if.study, last=True)
         if all(x.kind in ON_PROBABILITY for x in unmet):

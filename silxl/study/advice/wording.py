@@ -19,6 +19,7 @@ _KINDS = {
     "partial stroke": "pst_interval",
     "interval": "test_interval",
 }
+_ORDER = {kind: place for place, kind in enumerate(_KINDS)}
 
 
 def describe(before: SifFigures, after: SifFigures, levers: Levers) -> tuple[str, str, str]:
@@ -26,7 +27,7 @@ def describe(before: SifFigures, after: SifFigures, levers: Levers) -> tuple[str
     groups = [(old.group, new.group) for old, new in zip(before.groups, after.groups, strict=True) if old is not new]
     rows = [pair for old, new in groups for pair in zip(old.walk(), new.walk(), strict=True)]
     changes = [(kind, new, text) for old, new in rows for kind, text in _differences(old, new, levers >= BETA)]
-    changes.sort(key=lambda change: list(_KINDS).index(change[0]))
+    changes.sort(key=lambda change: _ORDER[change[0]])
     everywhere = levers >= ALL_INTERVALS
     texts = [f"{row.name}: {text}" for kind, row, text in changes if not (everywhere and kind == "interval")]
     if everywhere:
