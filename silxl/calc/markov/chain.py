@@ -85,18 +85,21 @@ class Chain(NamedTuple):
 
     def advance(self, start: State, t: Floats) -> State:
         """The state after t hours without a test."""
-        w, d, r, u = start
+        w, _, r, u = start
         decays = self.decays(t)
-        slow, fast, repair = map(mul, self.working_terms(start), decays)
-        repaired = r * decays[2]
-        detected = self.detected_slow * slow + self.detected_fast * fast + self.detected_repair * repaired
+        terms = self.working_terms(start)
+        slow, fast, repair = map(mul, terms, decays)
         failed = (1 + self.detected_slow) * slow + self.du / self.fast * fast + self.du / self.repair * repair
         return State(
             np.maximum(w + (slow + fast + repair), 0.0),
-            np.maximum(d + detected, 0.0),
-            r + repaired,
+            self.detected(start, terms, decays),
+            r + r * decays[2],
             u - np.minimum(failed, 0.0),
         )
+
+    def detected(self, start: State, working: Terms, decays: Terms) -> Floats:
+        terms = self.detected_slow * working[0], self.detected_fast * working[1], self.detected_repair * start.in_repair
+        return np.maximum(start.detected + change(terms, decays), 0.0)
 
     def hidden_terms(self, working: Terms) -> Terms:
         slow, fast, repair = working

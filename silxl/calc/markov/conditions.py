@@ -21,12 +21,22 @@ class Condition(NamedTuple):
     flagged: Condition | None = None  # the part of each that a channel's diagnostics report, for a vote that degrades
 
     def times(self, share: Any) -> Condition:
-        return Condition._make([*(x * share for x in self[:5]), self.flagged and self.flagged.times(share)])
+        return Condition._make(
+            [
+                *[x * share if isinstance(x, np.ndarray) or x else x for x in self[:5]],
+                self.flagged and self.flagged.times(share),
+            ]
+        )
 
     def in_series(self, down: Any, rate: Any) -> Condition:
         """With a hidden failure of its own: one that is there with the probability `down`, and begins at `rate`."""
         rest = self.times(1 - down)
         return rest._replace(hidden=rest.hidden + down, to_hidden=rest.to_hidden + rest.up * rate)
+
+    def struck(self, where: Any) -> Condition:
+        """By a common cause, which is hidden."""
+        rest = self.times(1.0 - where)
+        return rest._replace(hidden=np.maximum(rest.hidden, where))
 
     def untripped(self, where: Any) -> Condition:
         """Where detected failures do not trip the plant, they count as the hidden ones do."""

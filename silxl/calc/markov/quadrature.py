@@ -42,15 +42,18 @@ class Quadrature(NamedTuple):
         late = nodes_for(degree, du_sum * length) * (repaired < length)
         return cls(early, late, repaired, first, length - repaired, lifetime)
 
-    def chunks(self, most: int) -> Iterator[Ints]:
-        """Segments with about as many nodes each, and at most so many in all."""
-        if 0 < (self.early.max(initial=0) + self.late.max(initial=0)) * len(self.early) <= most:
-            yield np.arange(len(self.early))
+    def chunks(self, voting: Ints, most: int) -> Iterator[Ints]:
+        """Segments in the order of their votings, with about as many nodes each, and at most so many in all."""
+        left = np.lexsort(
+            ((self.early * 64 + self.late).astype(np.int16), voting.astype(np.min_scalar_type(voting.max(initial=0))))
+        )
+        if 0 < (self.early.max(initial=0) + self.late.max(initial=0)) * len(left) <= most:
+            yield left
             return
-        left = np.argsort((self.early * 64 + self.late).astype(np.int16), kind="stable")
         while len(left):
             some = left[: most // max(self.early[left[0]] + self.late[left[0]], 1)]
-            padded = (self.early[some] + np.maximum.accumulate(self.late[some])) * np.arange(1, len(some) + 1)
+            nodes = np.maximum.accumulate(self.early[some]) + np.maximum.accumulate(self.late[some])
+            padded = nodes * np.arange(1, len(some) + 1)
             count = max(int(np.searchsorted(padded, most, "right")), 1)
             yield some[:count]
             left = left[count:]

@@ -34,22 +34,24 @@ class _Running(NamedTuple):
     left_failed: Floats | None
     left_failed_rate: Floats | None
 
-    def down(self, t: Floats) -> Floats:
+    def down(self, t: Floats, with_flagged: bool) -> tuple[Floats, Floats]:
+        """Also the part of it that diagnostics report, or an empty array."""
         chain, start = self.chain, self.start
-        down = start.detected + start.in_repair + start.hidden - change(chain.working_terms(start), chain.decays(t))
-        return down if self.left_failed is None else down + (1 - down) * self.left_failed
-
-    def flagged(self, t: Floats) -> Floats:
-        detected = self.chain.advance(self.start, t).detected
-        return detected if self.left_failed is None else detected * (1 - self.left_failed)
+        decays, terms = chain.decays(t), chain.working_terms(start)
+        down = start.detected + start.in_repair + start.hidden - change(terms, decays)
+        flagged = chain.detected(start, terms, decays) if with_flagged else down[:0]
+        if self.left_failed is None:
+            return down, flagged
+        return down + (1 - down) * self.left_failed, flagged * (1 - self.left_failed[: len(flagged)])
 
     def condition(self, t: Floats, with_flagged: bool) -> Condition:
         chain, start = self.chain, self.start
         decays, terms = chain.decays(t), chain.working_terms(start)
         gain, hidden = change(terms, decays), change(chain.hidden_terms(terms), decays)
         up, known = start.working + gain, start.detected + start.in_repair - gain - hidden
-        flagged = Condition(0.0, chain.advance(start, t).detected, 0.0, up * chain.dd, 0.0) if with_flagged else None
-        c = Condition(up, known, start.hidden + hidden, up * chain.dd, up * chain.du, flagged)
+        to_known = up * chain.dd
+        flagged = Condition(0.0, chain.detected(start, terms, decays), 0.0, to_known, 0.0) if with_flagged else None
+        c = Condition(up, known, start.hidden + hidden, to_known, up * chain.du, flagged)
         if self.untripped is not None:
             c = c.untripped(self.untripped)
         return c if self.left_failed is None else c.in_series(self.left_failed, self.left_failed_rate)
@@ -75,8 +77,7 @@ class Segments:
         if self.since is not None:
             t = t + self.since.take(index, axis=-1)[:, None]
         if measure == "pfdavg":
-            down = chains.down(t)
-            flagged = chains.flagged(t) if self._degrades else down[:0]
+            down, flagged = chains.down(t, self._degrades)
         else:
             together = chains.condition(t, self._degrades)
         switches = self.model.switches.take(row, axis=-1)
@@ -128,10 +129,7 @@ class Segments:
         quadrature = Quadrature.of(self.length, model.degree[self.row], *(x[self.row] for x in model.time_scales))
         if most_early is not None:
             quadrature = quadrature._replace(early=np.minimum(quadrature.early, most_early))
-        votings = model.voting[self.row].astype(np.min_scalar_type(len(model.shape.tops)))
-        for index in quadrature.chunks(self.values_at_once):
-            if len(model.shape.tops) > 1:
-                index = index[np.argsort(votings[index], kind="stable")]
+        for index in quadrature.chunks(model.voting[self.row], self.values_at_once):
             t, weight = quadrature.nodes(index)
             total[index] = np.einsum("ns,ns->s", self.at(index, t, measure), weight)
         return total

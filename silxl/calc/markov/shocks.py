@@ -18,6 +18,8 @@ from silxl.calc.markov.model import Channel, Gate
 
 _FEW_CHAINS = 16  # the work on pairs of causes grows with the square of their chains
 _VALUES_AT_ONCE = 12_000
+# Two partly mended causes count as a defeat where that raises the chance of a defeat by less than this share.
+_NEGLIGIBLE = 5e-7
 
 
 class _Ways(NamedTuple):
@@ -27,6 +29,7 @@ class _Ways(NamedTuple):
     most_causes: int  # that are followed while they are partly mended at one time
     survived: list[int]  # for each cause, in how many sets of channels it can be without a certain defeat
     levels: Ints  # in how many sets it is, by cause and outcome
+    singles: int  # how many of the outcomes, which come first, have at most one cause
 
 
 class _Outcomes(NamedTuple):
@@ -84,33 +87,53 @@ def _outcomes(gate: Gate, ways: _Ways, downs: Sequence[Floats]) -> _Outcomes:
 
     So the likelier channels are struck whenever the less likely are.
     """
-    chances, struck = [], dict.fromkeys(ways.channels, np.zeros((ways.levels.shape[1], *[1] * downs[0].ndim), bool))
-    by_causes: list[Any] = [1.0]  # the chance that so many are partly mended
-    defeated: Any = 0.0
-    for shock, survived, level in zip(gate.shocks, ways.survived, ways.levels, strict=True):
-        own = [downs[chain] for chain, _ in shock]
-        ranked = _highest(own, survived + 1)
+    owns = [[downs[chain] for chain, _ in shock] for shock in gate.shocks]
+    ranks = [_highest(own, survived + 1) for own, survived in zip(owns, ways.survived, strict=True)]
+    two, defeated = _by_causes(ranks, ways.most_causes)
+    levels, followed = ways.levels, None
+    if levels.shape[1] > ways.singles:
+        followed = two > _NEGLIGIBLE * defeated
+        defeated = defeated + two * ~followed
+        levels = levels if followed.any() else levels[:, : ways.singles]
+    chances: list[Floats] = []
+    struck: dict[int, Bools] = {}
+    for shock, own, ranked, level in zip(gate.shocks, owns, ranks, levels, strict=True):
         chances.append((ranked[:-1] - ranked[1:])[level])
         ranked[0] = np.inf
         for down, (_, channels) in zip(own, shock, strict=True):
             now = (down >= ranked[:-1])[level]
-            struck |= {chain: struck[chain] | now for chain in channels}
+            struck |= {chain: struck[chain] | now if chain in struck else now for chain in channels}
+    chance = reduce(np.multiply, chances)
+    if followed is not None:
+        chance[ways.singles :] *= followed
+    spared = np.zeros(chance.shape, bool)
+    return _Outcomes(chance, {chain: struck.get(chain, spared) for chain in ways.channels}, defeated)
+
+
+def _by_causes(ranks: Sequence[Floats], most: int) -> tuple[Any, Floats]:
+    """The chance that two causes are partly mended and the vote stands; and that the causes defeat it."""
+    first, *others = ranks
+    none, one, two, defeated = 1 - first[1], first[1] - first[-1], 0.0, first[-1]
+    for ranked in others:
         anywhere, beyond = ranked[1], ranked[-1]
         free, partly = 1 - anywhere, anywhere - beyond
-        before, by_causes = by_causes, [chance * free for chance in by_causes] + [0.0]
-        for causes, chance in enumerate(before[: ways.most_causes + 1]):
-            defeated = defeated + chance * (beyond if causes < ways.most_causes else anywhere)
-            by_causes[causes + 1] += chance * partly
-    return _Outcomes(reduce(np.multiply, chances), struck, defeated)
+        defeated = defeated + (none + one) * beyond + two * anywhere
+        none, one, two = none * free, one * free + none * partly, two * free + one * partly
+        if most < 2:
+            defeated, two = defeated + two, 0.0
+    return two, defeated
 
 
 def _highest(arrays: list[Floats], count: int) -> Floats:
     """1, and then so many of the highest values across the arrays, falling. np.sort is many times slower."""
     ranked: list[Floats] = []
     for values in arrays:
-        for place, higher in enumerate(ranked):
-            ranked[place], values = np.maximum(higher, values), np.minimum(higher, values)
-        ranked = [*ranked, values][:count]
+        lower = values
+        for place, higher in enumerate(ranked, 1):
+            ranked[place - 1] = np.maximum(higher, lower)
+            if place < count:
+                lower = np.minimum(higher, lower)
+        ranked = [*ranked, lower][:count]
     return np.array([np.ones_like(arrays[0]), *ranked])
 
 
@@ -124,7 +147,8 @@ def _ways(gate: Gate) -> _Ways:
     levels: list[tuple[int, ...]] = [()]
     for top in survived:
         levels = [(*x, level) for x in levels for level in range(top + 1 if len(x) - x.count(0) < most else 1)]
-    return _Ways(channels, most, survived, np.array(levels).T)
+    levels.sort(key=lambda x: -x.count(0))
+    return _Ways(channels, most, survived, np.array(levels).T, 1 + sum(survived))
 
 
 def _channels(node: Gate | Channel) -> tuple[list[int], int]:

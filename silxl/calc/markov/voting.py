@@ -143,7 +143,7 @@ def condition(
     strikes: Strikes | None = None,
 ) -> Condition:
     if isinstance(node, Channel):
-        c = chains[node.chain].in_series(strikes.struck[node.chain] * 1.0, 0.0) if strikes else chains[node.chain]
+        c = chains[node.chain].struck(strikes.struck[node.chain]) if strikes else chains[node.chain]
         if node.schedule not in bypassed:
             return c
         off = bypassed[node.schedule]

@@ -54,14 +54,3 @@ def runs(*keys: Ints | Floats) -> tuple[Ints, Ints]:
     for key in keys:
         begins[1:] |= key[1:] != key[:-1]
     return np.flatnonzero(begins), np.cumsum(begins) - 1
-
-
-def long_run_state(period: Floats) -> Floats:
-    """The long-run state at the start of a period, found by squaring the transition matrix of one period."""
-    for _ in range(60):
-        before = period[:1]
-        period = then(period, period)
-        period /= period.sum(axis=1, keepdims=True)
-        if np.all(np.abs(period[:1] - before) <= 1e-11 * before + 1e-40):
-            break
-    return period[:1]

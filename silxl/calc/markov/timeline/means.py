@@ -15,8 +15,8 @@ from silxl.calc.markov.timeline.repeats import Pace, sampled
 from silxl.calc.markov.timeline.spans import Spans
 
 _MANY_TESTS = 200
-# A segment that is shorter than each of these multiples of its quickest change takes 2, 3, 4 or 5 nodes.
-_SHORT, _NODES = (0.5, 2.5, 6.0, 12.0), np.array([2, 3, 4, 5, 99])
+# The nodes of a short segment, by how many of these its length in repair times, times the degree, has reached.
+_BENDS, _NODES = (0.5, 2.5, 6.0, 12.0), np.array([2, 3, 4, 5, 99])
 _MUCH_LONGER = 200
 _INSTANTS = 1000
 _IN_BYPASS = 0.25  # the least share of the instants, where there is a bypass
@@ -60,13 +60,13 @@ def _most_nodes(segments: Segments) -> Ints | None:
     if not (many := count_events(model) >= _MANY_TESTS).any():
         return None
     du, _, _, mrt = model.rates
-    shortest, _, du_sum = model.time_scales
+    shortest, longest, du_sum = model.time_scales
     # Without a time for its repair, what a test finds is gone at once, and the curve starts again from 0.
-    quickest = np.minimum(np.where(du > 0, mrt, np.inf).min(axis=0), np.minimum(shortest, 1 / du_sum)) / model.degree
+    repair = np.minimum(np.where(du > 0, mrt, np.inf).min(axis=0), np.minimum(shortest, 1 / du_sum)) + 1e-200
     # Its kinks are slight only beside failures that stay hidden much longer.
     hidden_for = (du * (1 - model.shares[0])).sum(axis=0) / du_sum * model.schedules[0].min(axis=0)
-    nodes = _NODES[np.digitize(length / (quickest[row] + 1e-200), _SHORT)]
-    return np.where(length * _MUCH_LONGER < (hidden_for * many)[row], nodes, _NODES[-1])
+    short = length < (np.minimum(longest, hidden_for / _MUCH_LONGER) * many)[row]
+    return np.where(short, _NODES[np.digitize(length * (model.degree / repair)[row], _BENDS)], _NODES[-1])
 
 
 def _some_instants(_: Sequence[Model], whole: Spans, schedules: Floats) -> Spans:

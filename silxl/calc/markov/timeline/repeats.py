@@ -21,7 +21,7 @@ from silxl.calc.ragged import ranges
 _SETTLED = 9.0  # repair times
 _ON_THE_EDGE = 1e-6  # of a round
 # With more failures than each of these to be expected, the curve bends more, and takes one more round.
-_FAILURES = (0.03, 0.3, 1.0, 2.0)
+_FAILURES = (0.015, 0.3, 1.0, 2.0)
 _MOST_FAILURES = 4.0  # in the rounds that one rule sums
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.markov.chain import Chain
 from silxl.calc.markov.model import KINDS, PARTIAL, PROOF, Model
-from silxl.calc.markov.timeline.matrices import EACH_LIVE_STATE, after, long_run_state, products, runs, then
+from silxl.calc.markov.timeline.matrices import EACH_LIVE_STATE, after, products, runs, then
 from silxl.calc.markov.timeline.spans import NOISE, Spans, partial_steps, round_of
 
 
@@ -58,7 +58,7 @@ def by_rounds(model: Model, chains: Chain, row: Ints, times: Floats) -> tuple[Fl
     early = np.minimum(2 * NOISE * end, (end - begin) / 2)
     nearly, since = within(np.broadcast_to(np.eye(size)[..., None], whole.shape), every, end - early)
     to_stretch, to_horizon = products(then(nearly, matrices(line, since + early, end)), line)
-    starts = then(long_run_state(to_horizon)[..., line], to_stretch) if model.shape.long_run else to_stretch[:1]
+    starts = then(_long_run_state(to_horizon)[..., line], to_stretch) if model.shape.long_run else to_stretch[:1]
     wanted, times = np.add.outer(np.arange(0, lines, len(model)), row).ravel(), np.tile(times, len(tangled))
     # A test at the very time has been done.
     late = 2 * NOISE * times
@@ -82,3 +82,14 @@ def _matrices(chains: Chain, waits: Bools, shares: Floats, length: Floats, revea
     matrix[:3, 3:] = failed[:, None] * (shares * ~revealed)
     matrix[range(3, size), range(3, size)] = ~revealed
     return matrix
+
+
+def _long_run_state(period: Floats) -> Floats:
+    """The long-run state at the start of a period, found by squaring the transition matrix of one period."""
+    for _ in range(60):
+        before = period[:1]
+        period = then(period, period)
+        period /= period.sum(axis=1, keepdims=True)
+        if np.all(np.abs(period[:1] - before) <= 1e-11 * before + 1e-40):
+            break
+    return period[:1]
