@@ -57,7 +57,9 @@ def longest_intervals(scan: Scan, sifs: Ints, changes: Bools) -> Floats:
 
     def ratio(some: Ints, intervals: Floats, second_opinion: bool = True) -> Floats:
         typed = np.where(changes[ranges(starts[some], count[some])], np.repeat(intervals, count[some]), np.nan)
-        highest, trips = scan.figures(sifs[some], {"test_interval": typed}, second_opinion)
+        # A pass at the ceiling ends a search, so there a bound on the figure will do.
+        enough = np.where(intervals >= searches.ceiling[some], limit[some], np.nan) if second_opinion else None
+        highest, trips = scan.figures(sifs[some], {"test_interval": typed}, second_opinion, enough)
         too_many = np.divide(trips, most_trips[some], np.zeros(len(some)), where=trips > most_trips[some])
         return np.maximum(highest / limit[some], too_many)
 

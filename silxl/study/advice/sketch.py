@@ -72,7 +72,7 @@ class Sketch:
         g.test_interval = np.where(self._changes[rows] & (typed > 0), typed, g.test_interval)
         pfd, pfh, spread = _of_channels(g)
         figures = np.where(by_pfh, np.maximum(pfh, g.certified_pfh), np.maximum(pfd, g.certified_pfd))[heads]
-        for n in np.unique(size[size > 1]).tolist():
+        for n in set(size[size > 1].tolist()):
             votes = np.flatnonzero(size == n)
             at = heads[votes] + np.arange(n)[:, None]
             m, beta, all_checked = self._votes[:, groups[votes]]

@@ -60,8 +60,8 @@ class _Dispute(NamedTuple):
 
 def check_agreement(plant: Plant, what_if: WhatIf) -> None:
     by_sif: dict[int, dict[Place, _Dispute]] = defaultdict(dict)
-    for item in plant.items:
-        for uses in _comparable(item) if len(item.sifs) > 1 else ():
+    for item in plant.shared:
+        for uses in _comparable(item):
             for new in _disputes(item, uses):
                 item.disputed = True
                 own, place = by_sif[id(new.use.result)], new.use.place

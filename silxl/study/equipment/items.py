@@ -6,14 +6,25 @@ Tags that always stand in the same rows are one item. So XV-7A and XV-7B are one
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from silxl.calc.groups import Like
 from silxl.quantities.names import identity
-from silxl.study.equipment.tags import is_instrument, system_of, tagged_name, tags_in, without_channel, words_beside
+from silxl.study.equipment.tags import (
+    first_names,
+    is_instrument,
+    plain_stems,
+    system_of,
+    tagged_name,
+    tags_in,
+    without_channel,
+    words_beside,
+)
 from silxl.study.model import Group, Study
 from silxl.study.results import SifResult
 from silxl.study.rows import Place
@@ -23,6 +34,7 @@ from silxl.study.rows import Place
 class Use:
     """A register row of channels that has tags."""
 
+    position: int  # among all the register's rows, in the order of their SIFs
     result: SifResult
     place: Place
     row: Group | None  # None where an error keeps it from being resolved
@@ -52,47 +64,96 @@ class Item:
         return max([count, *(channels_in(use.row) for use in self.uses if use.row and len(use.tags) == count)])
 
 
+class Lone(NamedTuple):
+    """Columns of the rows that are plainly an item each: a name that is just a tag, which stands nowhere else."""
+
+    positions: list[int]
+    results: list[SifResult]
+    places: list[Place]
+    rows: list[Group]
+    names: list[str]
+
+
 class Plant:
+    """Most of a large plant's items are `lone`. Objects are made of those only when all `items` are asked for."""
+
     def __init__(self, results: Sequence[SifResult], study: Study) -> None:
         self.results = list(results)
-        self.uses = {use.place: use for use in _uses(results)}
-        uses = [*self.uses.values()]
-        self.items = _items(uses, _repeated_tags(uses))
-        if in_trees := {without_channel(tag) for name in study.risk.tree_rows for tag in tags_in(name)}:
-            for item in self.items:
-                item.in_tree = any(without_channel(tag.split()[0]) in in_trees for tag in item.tags)
+        sifs = [result.sif for result in results]
+        inputs = [row for sif in sifs for row in sif.rows.groups]
+        of_row = [result for result in results for _ in result.sif.rows.groups]
+        places, cells = list(map(itemgetter(0), inputs)), list(map(itemgetter(1), inputs))
+        rows: list[Any] = list(map({row.place: row for sif in sifs for row in sif.walk()}.get, places))
+        names = first_names(cells)
+        stems = [stem if row and not row.members else "" for stem, row in zip(plain_stems(names), rows, strict=True)]
+
+        def uses_at(positions: list[int]) -> list[Use]:
+            return [use for n in positions if (use := _use(n, of_row[n], places[n], rows[n], cells[n]))]
+
+        in_trees = {without_channel(tag) for name in study.risk.tree_rows for tag in tags_in(name)}
+        uses = uses_at([n for n, stem in enumerate(stems) if not stem])
+        count = Counter(chain(stems, in_trees, [without_channel(tag) for use in uses for tag in use.tags]))
+        count[""] = 0
+        found = list(map(count.__getitem__, stems))
+        is_lone, columns = [x == 1 for x in found], (range(len(rows)), of_row, places, rows, names)
+        self.lone = Lone._make(list(compress(column, is_lone)) for column in columns)
+        uses = sorted(uses + uses_at([n for n, x in enumerate(found) if x > 1]), key=lambda use: use.position)
+        self.others = _items(uses, _repeated_tags(uses))
+        for item in self.others if in_trees else ():
+            item.in_tree = any(without_channel(tag.split()[0]) in in_trees for tag in item.tags)
+        self.shared = [item for item in self.others if len(item.sifs) > 1]
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """In the order of their first rows."""
+        uses = map(Use, *self.lone, map(frozenset, map(tags_in, self.lone.names)))
+        lone = [Item(use.name, use.tags, (use,), (use.result,)) for use in uses]
+        return sorted(self.others + lone, key=lambda item: item.uses[0].position)
+
+    @cached_property
+    def uses(self) -> dict[Place, Use]:
+        uses = sorted([use for item in self.items for use in item.uses], key=lambda use: use.position)
+        return {use.place: use for use in uses}
 
     @cached_property
     def at(self) -> dict[Place, list[Item]]:
         """The items in each row that has any."""
-        at: dict[Place, list[Item]] = {}
-        for item in self.items:
-            for use in item.uses:
-                at.setdefault(use.place, []).append(item)
-        return at
+        return {place: [item for item, _ in own] for place, own in _by_place(self.items).items()}
+
+    @cached_property
+    def shared_at(self) -> dict[Place, list[tuple[Item, Use]]]:
+        return _by_place(self.shared)
+
+    @cached_property
+    def tagged(self) -> set[Place]:
+        return {*self.lone.places, *[use.place for item in self.others for use in item.uses]}
 
 
 def channels_in(row: Group) -> int:
     return row.voting.n * int(row.typed.get("quantity", 1))
 
 
-def _uses(results: Sequence[SifResult]) -> Iterator[Use]:
+def _by_place(items: Sequence[Item]) -> dict[Place, list[tuple[Item, Use]]]:
+    at: dict[Place, list[tuple[Item, Use]]] = {}
+    for item in items:
+        for use in item.uses:
+            at.setdefault(use.place, []).append((item, use))
+    return at
+
+
+def _use(position: int, result: SifResult, place: Place, row: Group | None, cells: Mapping[str, Any]) -> Use | None:
     """A member of a vote that has no tag is a part of what the vote's name tags."""
-    for result in results:
-        sif = result.sif
-        resolved = {row.place: row for row in sif.walk()}
-        for place, cells, _, _ in sif.rows.groups:
-            row = resolved.get(place)
-            if row and row.members:
-                continue
-            if not (name := tagged_name(cells)) and (system := system_of(cells)):
-                yield Use(result, place, row, cells["group"], frozenset([f"{system}."]))  # ends in no channel's letter
-            elif tags := tags_in(name := name or cells.get("part_of", "")):
-                if not is_instrument(tags[0]):  # "V-101 inlet valve" is not "V-101 level switch"
-                    tags = tuple(f"{tag} {cells.get('subsystem', '')} {words_beside(name, True)}" for tag in tags)
-                elif sif.tag in name and tags == tags_in(sif.tag) and words_beside(name):  # "PZ-110 valves"
-                    continue
-                yield Use(result, place, row, name, frozenset(tags))
+    if row and row.members:
+        return None
+    if not (name := tagged_name(cells)) and (system := system_of(cells)):
+        return Use(position, result, place, row, cells["group"], frozenset([f"{system}."]))  # no channel's letter
+    if not (tags := tags_in(name := name or cells.get("part_of", ""))):
+        return None
+    if not is_instrument(tags[0]):  # "V-101 inlet valve" is not "V-101 level switch"
+        tags = tuple(f"{tag} {cells.get('subsystem', '')} {words_beside(name, True)}" for tag in tags)
+    elif result.sif.tag in name and tags == tags_in(result.sif.tag) and words_beside(name):  # "PZ-110 valves"
+        return None
+    return Use(position, result, place, row, name, frozenset(tags))
 
 
 def _repeated_tags(uses: Sequence[Use]) -> set[str]:
@@ -117,7 +178,7 @@ def _items(uses: Sequence[Use], repeated: set[str]) -> list[Item]:
     by_tag: dict[str, list[Use]] = {}
     found: list[Item | str] = []
     for use in uses:
-        if repeated.isdisjoint(use.tags):  # most items are one whole row
+        if repeated.isdisjoint(use.tags):
             found.append(Item(use.name, use.tags, (use,), (use.result,)))
             continue
         for tag in sorted(use.tags):

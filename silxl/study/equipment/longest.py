@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import islice, repeat
 from math import isnan, nan
 from typing import NamedTuple
 
 import numpy as np
 
-from silxl.calc.groups import Bools, Floats, Ints
+from silxl.calc.groups import Bools, Floats, Ints, Like
 from silxl.calc.ragged import ranges
 from silxl.quantities.numbers import duration, first_few
 from silxl.study.advice.interval import fails_otherwise, follows_intervals, longest_intervals, minds_short_intervals
-from silxl.study.equipment.items import Item, Plant, Use
+from silxl.study.equipment.items import Item, Plant
 from silxl.study.equipment.results import ItemResult
+from silxl.study.model import Group
 from silxl.study.scan import Scan
 from silxl.study.status import ERROR
 from silxl.study.verdict.criteria import bounds
@@ -23,7 +25,7 @@ _CERTIFIED = "Its certified figure sets this."
 
 
 class _Searches(NamedTuple):
-    """One for each item in each of its SIFs that has a target, in the order of the items."""
+    """One for each item in each of its SIFs that has a target, in the order of the items: the lone ones last."""
 
     items: Ints
     sifs: Ints
@@ -35,48 +37,68 @@ def longest_of_sifs_and_items(plant: Plant, scan: Scan) -> tuple[Floats, list[It
 
     All are searched together, since each round of trials has a cost of its own.
     """
-    uses = [use for item in plant.items for use in item.uses]
-    item_of = np.repeat(np.arange(len(plant.items)), [len(item.uses) for item in plant.items])
+    uses = [use for item in plant.others for use in item.uses]
+    rows, places = [use.row for use in uses] + plant.lone.rows, [use.place for use in uses] + plant.lone.places
+    counts = [len(item.uses) for item in plant.others] + [1] * len(plant.lone.rows)
+    item_of = np.repeat(np.arange(len(counts)), counts)
     row_at = {row.place: index for index, row in enumerate(scan.rows)}
+    in_scan = np.fromiter(map(row_at.get, places, repeat(-1)), np.int64, len(places))
     judged = np.array([follows_intervals(result) for result in scan.results], bool)
-    searches = _searches(scan, judged, item_of, np.array([row_at.get(use.place, -1) for use in uses], np.int64))
+    searches = _searches(scan, judged, item_of, in_scan)
     whole, of_sifs = np.flatnonzero(judged), np.full((3, len(judged)), np.nan)
     changes = np.concatenate([np.ones(scan.count[whole].sum(), bool), searches.changes])
     found = longest_intervals(scan, np.concatenate([whole, searches.sifs]), changes)
     of_sifs[:, whole] = found[:, : len(whole)]
-    return of_sifs, _of_items(plant.items, uses, item_of, scan, searches, found[:, len(whole) :])
+    return of_sifs, _of_items(plant, _present(scan, rows, in_scan), item_of, scan, searches, found[:, len(whole) :])
+
+
+def _present(scan: Scan, rows: Sequence[Group | None], in_scan: Ints) -> Floats:
+    """Two arrays: the test interval of each row, and the longest for which its certified figures hold."""
+    known = np.append([scan.inputs.test_interval, scan.certified_up_to], [[nan], [nan]], axis=1)[:, in_scan]
+    for index in np.flatnonzero(in_scan < 0).tolist():
+        if (row := rows[index]) and isinstance(row.structure, Like):
+            known[:, index] = row.structure.test_interval, row.interval_range[1]
+    return known
 
 
 def _of_items(
-    items: Sequence[Item], uses: Sequence[Use], item_of: Ints, scan: Scan, searches: _Searches, searched: Floats
+    plant: Plant, present: Floats, item_of: Ints, scan: Scan, searches: _Searches, searched: Floats
 ) -> list[ItemResult]:
-    (allowed, floor, ceiling), tags = searched, [sif.tag for sif in scan.sifs]
-    now, longest = np.full((2, len(items)), np.nan)
-    np.fmin.at(now, item_of, [use.like.test_interval if use.row else nan for use in uses])
+    """In the order of their first rows."""
+    others, lone, tags = plant.others, plant.lone, np.array([sif.tag for sif in scan.sifs], object)
+    (allowed, floor, ceiling), total = searched, len(others) + len(lone.rows)
+    now, longest = np.full((2, total), np.nan)
+    np.fmin.at(now, item_of, present[0])
     np.fmin.at(longest, searches.items, allowed)
     least = np.flatnonzero(allowed == longest[searches.items])
     least = least[np.diff(searches.items[least], prepend=-1) > 0]
     limiting, at_end = least[allowed[least] < ceiling[least]], searches.items[least[allowed[least] == ceiling[least]]]
-    limited_by, notes = np.full(len(items), None), np.full(len(items), "", object)
-    limited_by[searches.items[limiting]] = np.array(tags, object)[searches.sifs[limiting]]
-    certified = item_of[longest[item_of] == [use.row.interval_range[1] if use.row else nan for use in uses]]
-    notes[at_end], notes[np.intersect1d(at_end, certified)] = _AT_THE_END, _CERTIFIED
-    intervals = ([None if x != x else x for x in each.tolist()] for each in (now, longest))
-    found = [
-        ItemResult(item.name, item.uses[0].place.cell("group"), [result.sif.tag for result in item.sifs], *own)
-        for item, own in zip(items, zip(*intervals, limited_by, notes, strict=True), strict=True)
-    ]
+    limited_by, notes = np.full(total, None), np.full(total, "", object)
+    limited_by[searches.items[limiting]] = tags[searches.sifs[limiting]]
+    certified = np.bincount(item_of, longest[item_of] == present[1], total) > 0
+    notes[at_end], notes[at_end[certified[at_end]]] = _AT_THE_END, _CERTIFIED
+    names = [item.name for item in others] + lone.names
+    cells = [layout.cell("group", row) for layout, row in [item.uses[0].place for item in others] + lone.places]
+    sifs = [[x.sif.tag for x in item.sifs] for item in others] + [[x.sif.tag] for x in lone.results]
+    intervals = (np.where(np.isnan(x), np.array(None), x).tolist() for x in (now, longest))
+    found = list(map(ItemResult, names, cells, sifs, *intervals, limited_by.tolist(), notes.tolist()))
 
-    otherwise = np.array([fails_otherwise(result) for result in scan.results], bool)[searches.sifs]
-    count = np.bincount(searches.items, minlength=len(items))
-    unusual = count < [len(item.sifs) + (item.in_tree or item.disputed) for item in items]
+    otherwise = np.array(list(map(fails_otherwise, scan.results)), bool)[searches.sifs]
+    searched_in, shared = np.bincount(searches.items, minlength=total), np.zeros(total, bool)
+    unusual, shared[: len(others)] = searched_in == 0, [len(item.sifs) > 1 for item in others]
+    unusual[: len(others)] = searched_in[: len(others)] < [len(x.sifs) + (x.in_tree or x.disputed) for x in others]
     unusual[searches.items[np.isnan(allowed) | otherwise]] = True
-    by_sif = [*zip(map(tags.__getitem__, searches.sifs.tolist()), allowed.tolist(), otherwise.tolist(), strict=True)]
-    for index, end in zip(np.flatnonzero(unusual).tolist(), np.cumsum(count)[unusual].tolist(), strict=True):
-        _qualify(found[index], items[index], by_sif[end - count[index] : end])
+    wanted = unusual[searches.items]
+    by_sif = zip(tags[searches.sifs[wanted]], allowed[wanted].tolist(), otherwise[wanted].tolist(), strict=True)
+    for index, own in zip(np.flatnonzero(unusual).tolist(), searched_in[unusual].tolist(), strict=True):
+        # A lone item is qualified by its SIF alone.
+        item = others[index] if index < len(others) else Item("", (), (), [lone.results[index - len(others)]])
+        _qualify(found[index], item, list(islice(by_sif, own)))
         longest[index] = found[index].max_test_interval or nan
-    _drop_too_short(found, scan, searches, longest[searches.items], allowed, floor)
-    return found
+    given = np.where(shared, longest, nan)[searches.items]
+    _drop_too_short(found, scan, searches, given, allowed, floor)
+    order = np.argsort([item.uses[0].position for item in others] + lone.positions, kind="stable")
+    return list(map(found.__getitem__, order.tolist()))
 
 
 def _searches(scan: Scan, judged: Bools, item_of: Ints, rows: Ints) -> _Searches:
@@ -121,9 +143,8 @@ def _unknown(item: Item) -> Iterator[str]:
 def _drop_too_short(
     found: Sequence[ItemResult], scan: Scan, searches: _Searches, given: Floats, allowed: Floats, floor: Floats
 ) -> None:
-    """Short intervals can fail too, so the one that is `given` is tried on the SIFs that have a reason to."""
-    shared = np.array([len(each.sifs) > 1 for each in found], bool)[searches.items]
-    some = np.flatnonzero(shared & (given < allowed))
+    """Short intervals can fail too, so the one `given` to a shared item is tried on the SIFs that have a reason to."""
+    some = np.flatnonzero(given < allowed)
     minds = np.array([minds_short_intervals(scan.results[sif]) for sif in searches.sifs[some].tolist()], bool)
     some, count = some[minds | (given[some] < floor[some])], scan.count[searches.sifs]
     changes = searches.changes[ranges((np.cumsum(count) - count)[some], count[some])]

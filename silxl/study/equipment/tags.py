@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +22,8 @@ _TAG = re.compile(
     r"(?P<more>(?: ?(?:[/,&+-]|\.\.) ?[A-Ha-h](?![\w]|-\d)|/\d+[A-H]?(?![\w-])"
     r"|(?:, ?| ?& ?)\d{3,}[A-H]?(?=[,&]| &|$))*)"
 )
-_PLAIN = re.compile(r"([A-Z]{2,5})-0*([1-9][0-9]*)(?: ?(A(?:/B(?:/C(?:/D)?)?)?))?")
+# Most names are a tag such as 10-PT-101 or PT-101 A/B and no more, and are read quickly.
+_PLAIN = re.compile(r"(?:([0-9]+)-|)([A-Z]{2,5}-)0*([1-9][0-9]*)(?: ?(A(?:/B(?:/C(?:/D)?)?)?))?")
 _SPELLINGS: tuple[tuple[re.Pattern[str], Any], ...] = (
     (re.compile(r"(?<=\d) ?(ABC?D?)\b"), lambda found: "/".join(found[1])),
     (re.compile(r"(?<=\d) ?\(([A-H](?:\W+[A-H])*)\)"), r"\1"),
@@ -36,21 +37,29 @@ _NO_EQUIPMENT = re.compile(
 )
 _NO_TAG = re.compile(r"(?:CO|SO|NO|CL)2\b|NH3|CH4|SF6|IP\d\d\b|RS ?(?:232|485)")  # gases, and ratings
 _SYSTEM = re.compile(r"\b(?:ESD|PSD|USD|BMS|FGS|F&G)\b")
+_MORE = re.compile(r"([^\w ]+) ?(\w+)")
+_WITHOUT_GAPS = str.maketrans("", "", " _-")
 _VESSEL = re.compile(r"[\d.]*(?:[A-Z]|TK|HX)-")
 
 
-_names_no_equipment = lru_cache(maxsize=4096)(_NO_EQUIPMENT.fullmatch)
+@lru_cache(maxsize=4096)
+def _is_plain(letters: str) -> bool:
+    return is_instrument(letters) and not _NO_EQUIPMENT.fullmatch(letters[:-1])
+
+
+def plain_stems(names: Iterable[str]) -> list[str]:
+    """For each name that is one instrument's tag and no more: that tag `without_channel`. It is empty for the others.
+
+    >>> plain_stems(["PT-0101 A/B", "10-XV-8", "Inlet valve XV-8", "TK-3", "SIL-3", ""])
+    ['PT-101', '10XV-8', '', '', '', '']
+    """
+    parts = [plain.groups("") if plain else ("",) * 4 for plain in map(_PLAIN.fullmatch, names)]
+    return [f"{area}{letters}{number}" if number and _is_plain(letters) else "" for area, letters, number, _ in parts]
 
 
 def _plain_tags(name: str) -> tuple[str, ...]:
-    """Most names are a tag such as PT-101 or PT-101 A/B and no more, and are read quickly. Empty for any other."""
-    if not (plain := _PLAIN.fullmatch(name)):
-        return ()
-    letters, number, channels = plain.groups()
-    if _names_no_equipment(letters):
-        return ()
-    stem = f"{letters}-{number}"
-    return tuple([stem + x for x in channels.split("/")]) if channels else (stem,)
+    area, letters, number, channels = plain.groups("") if (plain := _PLAIN.fullmatch(name)) else ("",) * 4
+    return tuple([f"{area}{letters}{number}{x}" for x in channels.split("/")]) if plain and _is_plain(letters) else ()
 
 
 @lru_cache(maxsize=65536)
@@ -64,13 +73,13 @@ def _read(name: str) -> tuple[tuple[str, ...], str, str]:
     for spelling, usual in _SPELLINGS:
         name = spelling.sub(usual, name)
     for found in _TAG.finditer(name):
-        stem, number = re.sub(r"[ _-]", "", found["stem"]).upper(), found["number"].lstrip("0") or "0"
-        if _names_no_equipment(stem) or _NO_TAG.match(found[0]):
+        stem, number = found["stem"].translate(_WITHOUT_GAPS).upper(), found["number"].lstrip("0") or "0"
+        if _NO_EQUIPMENT.fullmatch(stem) or _NO_TAG.match(found[0]):
             continue
         words.append(name[end : found.start()])
         end, channel = found.end(), (found["channel"] or found["joined"] or "").upper()
         tags.append(f"{stem}-{number}{channel}")
-        for sign, more in re.findall(r"([^\w ]+) ?(\w+)", found["more"].upper()):
+        for sign, more in _MORE.findall(found["more"].upper()):
             if more[0].isdigit():
                 digits = more.rstrip("ABCDEFGH")
                 number = (number[: -len(digits)] + digits).lstrip("0") or "0"  # XV-101/2 is 101 and 102
@@ -92,8 +101,6 @@ def tags_in(name: str) -> tuple[str, ...]:
     >>> tags_in("PT-101 A-C"), tags_in("V-101 inlet valve XV-008")
     (('PT-101A', 'PT-101B', 'PT-101C'), ('XV-8',))
     """
-    if plain := _plain_tags(name):
-        return plain
     tags = _read(name)[0]
     return tuple(filter(is_instrument, tags)) or tags
 
@@ -123,6 +130,11 @@ def tagged_name(cells: Mapping[str, Any]) -> str:
     if tags := tags_in(name := cells.get("group", "")):
         return "" if device and "-" not in name and tags == tags_in(device) else name
     return device if "-" in device and not name and not FIGURE_KEYS.isdisjoint(cells) and tags_in(device) else ""
+
+
+def first_names(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    """The cell of each row that is its `tagged_name` if it has a plain stem."""
+    return [cells.get("equipment_tag") or cells.get("group", "") for cells in rows]
 
 
 def system_of(cells: Mapping[str, Any]) -> str:

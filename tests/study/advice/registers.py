@@ -38,6 +38,11 @@ HEADERS = {
     "bypass": "Test bypass (h)",
     "lambda_f": "λF (1/h)",
     "p_tif": "P_TIF",
+    "test_error": "Test error",
+    "in_turn": "Bypass in turn",
+    "certified_pfd": "Certified PFD",
+    "certified_pfh": "Certified PFH (1/h)",
+    "certified_interval": "Certified test interval (h)",
 }
 
 
