@@ -10,8 +10,9 @@ from silxl.calc.groups import Bools, Floats, Ints, Like
 from silxl.calc.interval import LONGEST
 from silxl.calc.ragged import ranges
 from silxl.columns import column
+from silxl.study.advice.closed_form import ClosedForm
 from silxl.study.advice.sketch import Sketch
-from silxl.study.advice.stepping import CLEAR, Grid, Ratio, Searches, Slope, next_up, rounded_down
+from silxl.study.advice.stepping import CLEAR, Grid, Ratio, Searches, next_up, rounded_down
 from silxl.study.results import SifResult
 from silxl.study.scan import Scan
 from silxl.study.status import ERROR, FAIL
@@ -54,49 +55,46 @@ def longest_intervals(scan: Scan, sifs: Ints, changes: Bools) -> Floats:
     floor = np.where(grid.beat > 0, np.minimum(grid.above(floor * CLEAR), now), floor)
     ceiling = np.where(grid.beat > 0, np.maximum(grid.below(ceiling), np.minimum(now, ceiling)), ceiling)
     rest = scan.rest(sifs, changes) / limit
+    searches = Searches(grid, rest, np.clip(now, floor, ceiling), floor, ceiling.copy())
 
-    def ratio(some: Ints, intervals: Floats, second_opinion: bool = True) -> Floats:
+    def ratio(some: Ints, intervals: Floats) -> Floats:
         typed = np.where(changes[ranges(starts[some], count[some])], np.repeat(intervals, count[some]), np.nan)
         # A pass at the ceiling ends a search, so there a bound on the figure will do.
-        enough = np.where(intervals >= searches.ceiling[some], limit[some], np.nan) if second_opinion else None
-        highest, trips = scan.figures(sifs[some], {"test_interval": typed}, second_opinion, enough)
+        enough = np.where(intervals >= searches.ceiling[some], limit[some], np.nan)
+        highest, trips = scan.figures(sifs[some], {"test_interval": typed}, limit=enough)
         too_many = np.divide(trips, most_trips[some], np.zeros(len(some)), where=trips > most_trips[some])
         return np.maximum(highest / limit[some], too_many)
 
     possible, bypass = (floor <= ceiling) & (rest <= 1), most(g.test_duration + g.test_error) > 0
     by_markov = np.array([result.method == "markov" for result in results])[sifs]
+    closed = ClosedForm(scan, rows, changes, count, possible & ~by_markov & ~bypass, limit)
     sketch = Sketch(scan, rows, changes, count, possible & by_markov, high_demand, limit, rest)
-    searches = Searches(grid, rest, np.clip(now, floor, ceiling), floor, ceiling.copy())
-    longest = _longest(searches, ratio, partial(ratio, second_opinion=False), sketch, possible, bypass)
-    return np.array([longest, floor, ceiling])
+    # Where a certificate or a limit on trips may decide, the search goes on to the last digit.
+    aim_short = _SHORT * (by_markov | bypass | (closed.covers & np.isinf(most_trips)))
+    return np.array([_longest(searches, ratio, closed, sketch, possible, bypass, aim_short), floor, ceiling])
 
 
 def _longest(
-    searches: Searches, ratio: Ratio, closed_form: Ratio, sketch: Sketch, possible: Bools, bypass: Bools
+    searches: Searches, ratio: Ratio, closed: ClosedForm, sketch: Sketch, possible: Bools, bypass: Bools, short: Floats
 ) -> Floats:
-    """Each search is first run on figures that cost little, so that Markov mostly has one interval to confirm."""
+    """Each search is first run on figures that cost little, so that the true `ratio` mostly has one trial to confirm.
+
+    A bypass or a test error makes short intervals fail too, so there a walk must first find one that passes.
+    """
     grid, _, now, floor, ceiling = searches
-    start = now.copy()
-
-    def run(ratio: Ratio, wanted: Bools, walk: Bools, aim_short: float = 0.0, slope: Slope | None = None) -> Floats:
-        """A bypass or a test error makes short intervals fail too, so a `walk` must first find one that passes."""
-        some, ready, found = np.flatnonzero(wanted & walk), wanted.copy(), np.full(len(now), np.nan)
-        start[some], ready[some] = searches.downhill(ratio, some, start[some])
-        found[ready] = searches.longest(ratio, np.flatnonzero(ready), start[ready], aim_short, slope)
-        return found
-
-    closed = possible & ~bypass & ~sketch.covers  # the closed form is mostly the stricter opinion
-    start[closed] = ceiling[closed] = run(closed_form, closed, bypass)[closed]
-    expected = run(sketch.ratio, sketch.covers, bypass)
+    start, exactly = now.copy(), np.zeros(len(now))
+    # The closed form is mostly the stricter opinion, so its longest interval is both the ceiling and the first trial.
+    by_closed_form = searches._replace(rest=closed.rest).run(closed.ratio, closed.covers, bypass, start, exactly)
+    start[closed.covers] = ceiling[closed.covers] = by_closed_form[closed.covers]
+    # The first trial lies a little short of the sketch's, but not short of the present interval or of the end.
+    expected = searches.run(sketch.ratio, sketch.covers, bypass, start, exactly)
     seen = expected > 0
-    # The first trial lies a little short of that, but not short of the present interval or of the end.
-    short = grid.above(np.nan_to_num(expected) * (1 - 1.2 * _SHORT))
-    short = np.clip(short, np.where(expected < now, floor, now), expected)
-    start[seen] = np.where(expected < ceiling, short, expected)[seen]
-    longest = run(ratio, possible & (start > 0), bypass & ~seen, _SHORT, partial(sketch.slope, grid))
+    first = grid.above(np.nan_to_num(expected) * (1 - 1.2 * _SHORT))
+    first = np.clip(first, np.where(expected < now, floor, now), expected)
+    start[seen] = np.where(expected < ceiling, first, expected)[seen]
+    longest = searches.run(ratio, possible & (start > 0), bypass & ~seen, start, short, partial(sketch.slope, grid))
     misled = seen & np.isnan(longest)  # these begin anew, without the sketch
-    start[misled] = now[misled]
-    return np.where(misled, run(ratio, misled, bypass, _SHORT), longest)
+    return np.where(misled, searches.run(ratio, misled, bypass, now.copy(), short), longest)
 
 
 def _trips_to_keep(result: SifResult) -> float:

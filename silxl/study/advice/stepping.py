@@ -14,6 +14,7 @@ CLEAR = 1 - 1e-9  # of a limit, by more than rounding noise
 # Below this interval the figure is as good as a straight line, which can show that no shorter one passes.
 _STRAIGHT = 3000.0
 _MOST_STEPS = 40
+_STEPS = 10.0 ** np.arange(12)
 _PARTS = np.array([96, 48, 24, 12, 8, 6, 4, 3, 2])
 _TENS = np.array([10, 12, 15, 20, 25, 30, 40, 50, 60, 80])
 # Whole fractions and multiples of another interval.
@@ -27,7 +28,7 @@ Slope = Callable[[Ints, Floats, Floats], tuple[Floats, Bools]]
 
 def _last_digit(hours: Floats) -> Floats:
     """The step between intervals, which are whole hours with three significant digits."""
-    return 10 ** np.maximum(np.floor(np.log10(np.maximum(hours, 1.0)) + 1e-9) - 2, 0)
+    return _STEPS[np.searchsorted(_STEPS[1:] * 100 * CLEAR, hours)]
 
 
 def rounded_down(hours: Floats) -> Floats:
@@ -60,7 +61,7 @@ class Grid(NamedTuple):
         return self._in_step(hours, 0, next_up(hours))
 
     def _in_step(self, hours: Floats, side: int, others: Floats) -> Floats:
-        beat = self.beat[own := self.beat > 0]
+        beat = self.beat[own := np.flatnonzero(self.beat)]
         step = np.searchsorted(_IN_STEP, hours[own] / beat * (1 + 1e-12)) + side
         others[own] = beat * _IN_STEP[np.clip(step, 0, len(_IN_STEP) - 1)]
         return others
@@ -75,7 +76,16 @@ class Searches(NamedTuple):
     floor: Floats
     ceiling: Floats
 
-    def downhill(self, ratio: Ratio, some: Ints, start: Floats) -> tuple[Floats, Bools]:
+    def run(
+        self, ratio: Ratio, wanted: Bools, walk: Bools, start: Floats, aim_short: Floats, slope: Slope | None = None
+    ) -> Floats:
+        """The longest interval of each that is `wanted`, or NaN. Those that `walk` to a pass move their `start`."""
+        some, ready, found = np.flatnonzero(wanted & walk), wanted.copy(), np.full(len(start), np.nan)
+        start[some], ready[some] = self._downhill(ratio, some, start[some])
+        found[ready] = self._longest(ratio, np.flatnonzero(ready), start[ready], aim_short[ready], slope)
+        return found
+
+    def _downhill(self, ratio: Ratio, some: Ints, start: Floats) -> tuple[Floats, Bools]:
         """Where a walk from the start ends, and whether that passes. It ends at a pass, or where none can be near.
 
         The stride shrinks each time that it finds no better neighbour.
@@ -98,9 +108,7 @@ class Searches(NamedTuple):
             stride[open_[hopeless]] = 1.0
         return at, best <= 1
 
-    def longest(
-        self, ratio: Ratio, some: Ints, start: Floats, aim_short: float = 0.0, slope: Slope | None = None
-    ) -> Floats:
+    def _longest(self, ratio: Ratio, some: Ints, start: Floats, aim_short: Floats, slope: Slope | None) -> Floats:
         """Secant steps within a bracket; NaN if none passes. It goes up only from a pass, as a PFH falls again later.
 
         A search ends at a pass where two trials close together, or a sure `slope`, leave no room for a longer one.
@@ -112,7 +120,7 @@ class Searches(NamedTuple):
         for step in range(_MOST_STEPS):
             if not len(open_):
                 break
-            t, steps = at[open_], self.grid.take(some[open_])
+            t, steps, short = at[open_], self.grid.take(some[open_]), aim_short[open_]
             found = np.minimum(ratio(some[open_], t), 1e100)
             good[open_[found <= 1]], bad[open_[found > 1]] = t[found <= 1], t[found > 1]
             low, high = good[open_], bad[open_]
@@ -124,17 +132,17 @@ class Searches(NamedTuple):
                 power, sure = slope(some, t, found) if slope else (np.ones(len(t)), np.zeros(len(t), bool))
             guess = t * np.exp(np.clip(np.log(room / own) / np.maximum(power, 1e-9), -np.log(4), np.log(16)))
             to_the_end = guess >= ceiling[open_]
-            close = (found <= 1) & (guess < np.maximum(steps.above(t), t * (1 + 2 * aim_short))) & sure & ~to_the_end
+            close = (found <= 1) & (guess < np.maximum(steps.above(t), t * (1 + 2 * short))) & sure & ~to_the_end
             # The straight line through the last two tries, at the shortest interval.
             at_floor = own + (own - own_before[open_]) / (t - before[open_]) * (floor[open_] - t) if step else 0.0
             hopeless = (low == 0) & (at_floor > room) & (t <= _STRAIGHT)
-            guess *= 1 - aim_short * ~to_the_end  # that gives a pass sooner
-            lost = (low > 0) & np.isfinite(high) & ((guess < low * (1 - aim_short)) | (guess >= high) | (step > 8))
+            guess *= 1 - short * ~to_the_end  # that gives a pass sooner
+            lost = (low > 0) & np.isfinite(high) & ((guess < low * (1 - short)) | (guess >= high) | (step > 8))
             guess = np.where(lost, np.sqrt(low * np.minimum(high, LONGEST)), guess)
             guess = np.maximum(steps.below(np.minimum(guess, high * CLEAR)), steps.above(low))
             # No result may be shorter than a present interval that passes.
             guess = np.where((guess < now[open_]) & (now[open_] < t) & (low == 0), now[open_], guess)
             before[open_], own_before[open_] = t, own
             at[open_] = guess = np.clip(guess, floor[open_], ceiling[open_])
-            open_ = open_[(guess > low) & (guess < high) & (high > low * (1 + 2 * aim_short)) & ~close & ~hopeless]
+            open_ = open_[(guess > low) & (guess < high) & (high > low * (1 + 2 * short)) & ~close & ~hopeless]
         return np.where(good > 0, good, np.nan)
