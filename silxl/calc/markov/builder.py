@@ -125,7 +125,8 @@ class ModelBuilder:
     ) -> tuple[int, tuple[Shock, ...]]:
         """Adds one chain for all that is mended in every channel at once, and a `Shock` for each other class."""
         du, dd, error = causes
-        shocks, shares, reveals, nothing = [], [], [], 0 * du
+        reveals: list[Streams] = []
+        shocks, shares, nothing = [], [], 0 * du
         for _, share, revealed_by in classes:
             channels: dict[Streams, tuple[int, ...]] = {}
             for channel, tests in revealed_by.items():

@@ -168,7 +168,7 @@ class _SeriesBatch:
         self.first, self.owner = np.cumsum(self.count) - self.count, np.repeat(np.arange(len(series)), self.count)
         every_part = [part for parts in series for part in parts]
         self.models = list(models_of(every_part))
-        self.constant = np.bincount(self.owner, certified_excess(every_part, "pfdavg"), len(series))
+        self.constant = np.bincount(self.owner, certified_excess(every_part, "pfdavg"), len(series)).astype(float)
         self.period, events, repair, mission = np.zeros((4, len(self.owner)))
         self.can_fail = np.zeros(len(self.owner), bool)
         for parts, model in self.models:

@@ -43,7 +43,7 @@ class Strikes(NamedTuple):
 
     downs: Sequence[Floats]  # the probability that each chain is down, without them
     struck: dict[int, Bools]  # by a channel's chain
-    count: int  # of the outcomes above, which may come a few at a time
+    ways_above: int  # the count of their outcomes, which may come a few at a time
     outcomes: dict[Gate, _Outcomes]
     tables: dict[Gate, list[Floats]]
 
@@ -57,13 +57,13 @@ class Strikes(NamedTuple):
         if gate not in self.outcomes:
             self.outcomes[gate] = _outcomes(gate, ways, self.downs)
         defeated, patterns = self.outcomes[gate].defeated, 2 ** len(ways.channels)
-        if self.count <= patterns:
+        if self.ways_above <= patterns:
             return self._sums(gate, figures), defeated
         # A small vote within a large one is worked through once for each set of its channels.
         if gate not in self.tables:
             each = np.arange(patterns).reshape(-1, *[1] * defeated.ndim)
             struck = {chain: each >> bit & 1 > 0 for bit, chain in enumerate(ways.channels)}
-            self.tables[gate] = self._replace(struck=struck, count=patterns)._sums(gate, figures)
+            self.tables[gate] = self._replace(struck=struck, ways_above=patterns)._sums(gate, figures)
         pattern = sum(self.struck[chain] * np.int32(defeated.size << bit) for bit, chain in enumerate(ways.channels))
         index = pattern + np.arange(defeated.size).reshape(defeated.shape)
         return [table.take(index) for table in self.tables[gate]], defeated
@@ -76,7 +76,7 @@ class Strikes(NamedTuple):
         for begin in range(0, len(chance), block):
             some = (slice(begin, begin + block), *[None] * (len(above) - defeated.ndim))
             now = {c: own[some] | self.struck[c] if self.struck else own[some] for c, own in struck.items()}
-            given = figures(plain, self._replace(struck=now, count=self.count * len(chance)))
+            given = figures(plain, self._replace(struck=now, ways_above=self.ways_above * len(chance)))
             found = [(chance[some] * figure).sum(axis=0) for figure in given]
             sums = [*map(np.add, sums, found)] if sums else found
         return sums

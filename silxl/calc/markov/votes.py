@@ -175,7 +175,8 @@ def _shared_classes(members: Sequence[list[FailureClass]], vote: Vote) -> list[F
     for end in sorted(set().union(*ends)):
         if end <= begin * (1 + SAME):
             continue
-        middle, waits, revealed_by = (begin + end) / 2, [], {}
+        revealed_by: dict[int, Streams] = {}
+        middle, waits = (begin + end) / 2, []
         for classes, own in zip(ranked, ends, strict=True):
             wait, _, tests = classes[bisect_left(own, middle, hi=len(own) - 1)]
             waits.append(wait)

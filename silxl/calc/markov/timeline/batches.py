@@ -90,7 +90,8 @@ def _solve(models: Sequence[Model], choice: Choice) -> Iterator[tuple[Segments, 
         times += [middle[own]] * len(model.tested_by)
     rates, shares, schedule = np.split(np.concatenate([*map(_lines, models)], axis=1), (4, 7))
     chains, long_run = Chain.of(*rates), np.repeat([model.shape.long_run for model in models], np.diff(lines))
-    start, since = by_cycles(chains, rates[3] > 0, shares, schedule, long_run, *map(np.concatenate, (line, times)))
+    wanted = np.concatenate(line), np.concatenate(times)
+    start, since = by_cycles(chains, rates[3] > 0, shares, schedule, long_run, *wanted)
 
     coefficients, end = np.array(chains), 0
     for model, own, row, ends in zip(models, owns, rows, pairwise(lines), strict=False):

@@ -72,7 +72,11 @@ def _most_nodes(segments: Segments) -> Ints | None:
 def _some_instants(_: Sequence[Model], whole: Spans, schedules: Floats) -> Spans:
     """One in each of many equal parts of the horizon, with the hours that it stands for. Bypasses get more of them."""
     spans, rows = whole.cut_at_proofs(schedules), len(whole.row)
-    length, bypassed = spans.end - spans.begin, spans.in_bypass(schedules).any(axis=0)
+    # The spans with the same channels in bypass are put together, and so get their due share.
+    in_bypass = spans.in_bypass(schedules)
+    order = np.lexsort((*in_bypass, spans.row))
+    spans, bypassed = spans.take(order), in_bypass.max(axis=0)[order]
+    length = spans.end - spans.begin
     share = np.bincount(spans.row, length * bypassed) / whole.end
     density = np.where(bypassed, np.maximum(_IN_BYPASS / (share + 1e-200), 1.0)[spans.row], 1.0)
     total = np.bincount(spans.row, length * density)

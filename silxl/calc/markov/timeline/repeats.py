@@ -62,7 +62,7 @@ def _thinned(spans: Spans, schedules: Floats, periods: Floats, pace: Pace, build
     each = round_of(periods)[spans.row]
     if not len(at := np.flatnonzero(spans.end - spans.begin > 4 * each)):
         return spans
-    long, each = Spans(*(field[at] for field in spans)), each[at]
+    long, each = spans.take(at), each[at]
     repair, degree, tangled = pace.repair[long.row], pace.degree[long.row], pace.tangled[long.row]
     # Rounds begin at a test, so that they cut no segment in two.
     anchor = np.fmax.reduce(np.where(periods[:, long.row] == each, long.last_proofs(schedules), np.nan))
@@ -84,7 +84,7 @@ def _thinned(spans: Spans, schedules: Floats, periods: Floats, pace: Pace, build
     counts = np.ones(len(spans.row), np.int64)
     counts[at] = size
     of, own = np.arange(len(counts)).repeat(counts), ranges((np.cumsum(counts) - counts)[at], size)
-    found = Spans(*(field[of] for field in spans))
+    found = spans.take(of)
     origin, each = origin.repeat(size), each.repeat(size)
     found.begin[own] = np.maximum(found.begin[own], origin + since * each)
     found.end[own] = np.minimum(found.end[own], origin + until * each)

@@ -18,7 +18,7 @@ NOISE = SAME * 1e-3
 
 
 class Spans(NamedTuple):
-    """They are in the order of their rows, and of time."""
+    """They are in the order of their rows."""
 
     row: Ints
     begin: Floats
@@ -29,6 +29,9 @@ class Spans(NamedTuple):
     def until(cls, end: Floats) -> Spans:
         """One for each row, from time 0."""
         return cls(np.arange(len(end)), np.zeros(len(end)), end, np.ones(len(end)))
+
+    def take(self, index: Ints) -> Spans:
+        return Spans._make([field[index] for field in self])
 
     def parts(self, of: Ints, begin: Floats, end: Floats) -> Spans:
         """These parts of the spans `of`, without the empty ones."""

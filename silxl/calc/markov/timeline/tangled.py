@@ -24,7 +24,7 @@ def by_rounds(model: Model, chains: Chain, row: Ints, times: Floats) -> tuple[Fl
             reveals[hidden_class, list(by), number] = True
     reveals = reveals.repeat(len(model), axis=-1)
     interval, phase, step, _ = np.tile(model.schedules, len(tangled))
-    heard = reveals.any(axis=0)
+    heard = reveals.max(axis=0)
     step = np.where(heard[PARTIAL::KINDS], step, interval)
     schedules = np.where(heard[PROOF::KINDS], [interval, phase, step, 0 * step], np.nan)
     chains = Chain(*(field[tangled].ravel() for field in chains))
