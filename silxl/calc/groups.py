@@ -6,10 +6,9 @@ checked already; the public functions and the register reader do the checking.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from math import nan
-from operator import attrgetter
 from struct import Struct
 from typing import Any, Generic, TypeVar
 
@@ -95,13 +94,9 @@ class _Inputs(Generic[Int, Float, Bool]):
 class Like(_Inputs[int, float, bool]):
     """One group of N like channels, of which M must work. A single channel is a 1oo1. `silxl.group` makes one."""
 
-    @property
-    def _dd_trips_as_number(self) -> float:
-        return nan if self.dd_trips is None else self.dd_trips
-
     def packed(self) -> bytes:
         """All its inputs, in a form that is quick to compare and to put into arrays."""
-        return _pack(*_numbers_of(self))
+        return _packed(self)
 
 
 @dataclass(slots=True)
@@ -159,4 +154,6 @@ FIELD_TYPES: dict[str, Any] = {
 }
 _RECORD = np.dtype(list(FIELD_TYPES.items()))
 _pack = Struct("=" + "".join({np.int64: "q", np.bool_: "?", np.float64: "d"}[t] for t in FIELD_TYPES.values())).pack
-_numbers_of = attrgetter(*("_dd_trips_as_number" if name == "dd_trips" else name for name in FIELD_TYPES))
+# Written out from the fields, as a dataclass's methods are. That takes a third of the time of an `attrgetter`.
+_NUMBERS = (f"nan if g.{x} is None else g.{x}" if x == "dd_trips" else f"g.{x}" for x in FIELD_TYPES)
+_packed: Callable[[Like], bytes] = eval(f"lambda g: pack({', '.join(_NUMBERS)})", {"pack": _pack, "nan": nan})

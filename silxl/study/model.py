@@ -243,7 +243,11 @@ class Sif:
         return place.cell(key if key in place.layout.columns else "tag") if place else ""
 
     def walk(self) -> list[Group]:
-        return _walk(self.groups)
+        """Its groups, and every group below them. The list may be `groups` itself."""
+        for group in self.groups:
+            if group.members:
+                return _walk(self.groups)
+        return self.groups
 
 
 @dataclass(slots=True)

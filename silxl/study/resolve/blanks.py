@@ -1,13 +1,14 @@
 """Findings for blank inputs."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from silxl.study import findings as f
 from silxl.study.findings import Finding
 from silxl.study.rows import Layout, Place
 
-WriteNote = Callable[[Place, str, str], Finding]  # `default` or `abridged()`; no value depends on which
+Notes = tuple[tuple[str, str], ...]  # on blanks of a row that defaults fill: the key of each, and a message
+WriteNotes = Callable[[Place, Notes], Sequence[Finding]]  # `in_full` or `abridged()`; no value depends on which
 
 _MOST_SINGLE = 100
 _AND_BELOW = "The same default is used for the blank cells below. Enter the values that differ."
@@ -22,8 +23,8 @@ def missing(place: Place, key: str, message: str) -> Finding:
     return f.MISSING_INPUT.at(place.blank(key), message, "" if key in place.layout.columns else "Add the column.")
 
 
-def default(place: Place, key: str, message: str) -> Finding:
-    """The note for a blank that a default fills. It names the header where the whole column is absent or empty."""
+def _note(place: Place, key: str, message: str) -> Finding:
+    """It names the header where the whole column is absent or empty."""
     layout = place.layout
     remedy = "" if key in layout.columns else "Add the column if it differs."
     return f.DEFAULT_APPLIED.at(
@@ -31,16 +32,21 @@ def default(place: Place, key: str, message: str) -> Finding:
     )
 
 
-def abridged() -> WriteNote:
-    """`default` for a whole study, in which a column's blanks past the first hundred share one note."""
+def in_full(place: Place, notes: Notes) -> Sequence[Finding]:
+    return [_note(place, key, message) for key, message in notes]
+
+
+def abridged() -> WriteNotes:
+    """For a whole study, in which a column's blanks past the first hundred share one note."""
     shared: dict[tuple[Layout, str], Finding] = {}
     counts: Counter[tuple[Layout, str]] = Counter()
+    all_shared: dict[tuple[Layout, Notes], list[Finding]] = {}
 
-    def write(place: Place, key: str, message: str) -> Finding:
+    def one(place: Place, key: str, message: str) -> Finding:
         kind = layout, _ = place.layout, message
         if finding := shared.get(kind):
             return finding
-        finding = default(place, key, message)
+        finding = _note(place, key, message)
         counts[kind] += 1
         if key not in layout.columns or key in layout.empty:
             shared[kind] = finding
@@ -48,4 +54,10 @@ def abridged() -> WriteNote:
             finding = shared[kind] = finding._replace(remedy=_AND_BELOW)
         return finding
 
-    return write
+    def each(place: Place, notes: Notes) -> list[Finding]:
+        findings = [one(place, key, message) for key, message in notes]
+        if all((place.layout, message) in shared for _, message in notes):
+            all_shared[place.layout, notes] = findings
+        return findings
+
+    return lambda place, notes: all_shared.get((place.layout, notes)) or each(place, notes)

@@ -37,22 +37,14 @@ def too_slow(interval: float, sif: Sif, tolerant: bool) -> bool:
     return interval * (demands or 1 / HOURS_A_YEAR) * TESTS_PER_DEMAND > _ROUNDING  # high demand starts at one a year
 
 
-def counted(given: Element, needs_supply: bool, tolerant: bool, sif: Sif) -> Element:
-    """A device with its rates as this SIF counts them. `needs_supply`: it supplies a SIF that energises to trip."""
-    element = given
-    if needs_supply and given.classed_for != ENERGISE:
-        du, dd = given.lambda_du + given.lambda_su, given.lambda_dd + given.lambda_sd
-        if (du, dd) != (given.lambda_du, given.lambda_dd):
-            element = given.changed(lambda_du=du, lambda_dd=dd, lambda_sd=0.0, lambda_su=0.0, as_given=given.single)
-    if element.lambda_dd and given.diagnostic_interval and too_slow(given.diagnostic_interval, sif, tolerant):
-        return element.changed(lambda_du=element.lambda_du + element.lambda_dd, lambda_dd=0.0, as_given=given.single)
-    return element
+def as_needed_supply(e: Element) -> Element:
+    """A supply of a SIF that energises to trip. Its safe failures are dangerous, unless they were classed for that."""
+    du, dd = e.lambda_du + e.lambda_su, e.lambda_dd + e.lambda_sd
+    if e.classed_for == ENERGISE or (du, dd) == (e.lambda_du, e.lambda_dd):
+        return e
+    return e.changed(lambda_du=du, lambda_dd=dd, lambda_sd=0.0, lambda_su=0.0, as_given=e.single)
 
 
-def time_to_detect(elements: tuple[Element, ...]) -> float:
-    """How long a detected failure waits for its repair to start: the mean diagnostic test interval, by λDD."""
-    waiting = detected = 0.0
-    for each in elements:
-        waiting += each.lambda_dd * (each.diagnostic_interval or 0.0)
-        detected += each.lambda_dd
-    return waiting and waiting / detected
+def as_undetected(e: Element) -> Element:
+    """A device whose diagnostics are `too_slow`."""
+    return e.changed(lambda_du=e.lambda_du + e.lambda_dd, lambda_dd=0.0, as_given=e.single)

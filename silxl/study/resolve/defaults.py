@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from math import nan
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from silxl.calc.groups import DEFAULTS, Like
 from silxl.calc.methods import needs_beta
 from silxl.quantities.inputs import CHANNEL_RATES, INPUTS, Input, belonging_to
 from silxl.quantities.voting import Voting
-from silxl.study.resolve.shapes import Shape
+from silxl.study.resolve.blanks import Notes
+from silxl.study.resolve.shapes import Setter, Shape, setter
 
 _LIKE_FIELDS = [field.name for field in fields(Like)]
 _WITH_OWN_RULES = ("voting", "beta", "beta_d", "ptc", "mission_time")
@@ -25,6 +26,9 @@ _FILLED = [
 _OF_THE_STUDY = [key for key, each in belonging_to("group", "vote").items() if each.study]
 study_defaults = attrgetter(*_OF_THE_STUDY)  # of `Settings`
 
+# A vote across rows; channels with their own rates; or channels of listed or certified devices.
+RowKind = Literal["vote", "rates", "devices"]
+
 
 class Blank(NamedTuple):
     key: str
@@ -33,14 +37,16 @@ class Blank(NamedTuple):
     from_study: bool = False
 
 
-class Plan(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Plan:
     """How to fill the `Like` or `Vote` of a row."""
 
     fixed: tuple[Any, ...]  # each field of `Like`, in their order, as it is without the row's cells
-    cells: list[tuple[str, str]]  # a field, and the key of the cell that gives it
-    noted: list[Blank]  # those with a note, other than the PTC
+    set_cells: Setter  # sets the fields that the row's cells give
+    notes: Notes
+    from_study: list[str]  # the keys of the blanks that the Study sheet fills
     missing: Input | None  # a blank that nothing fills
-    coverage: Blank | None  # a blank PTC, which devices may fill in part
+    coverage: Blank | None  # a blank PTC that is left for later, as devices may fill it in part
     beta_given: bool
 
 
@@ -52,7 +58,7 @@ def plan_for(
     degrades: bool,
     method: str,
     study: tuple[Any, ...],
-    is_vote: bool,
+    kind: RowKind,
 ) -> Plan:
     """For a row of this shape. `detected`: it has a λDD. `study` are its `study_defaults`."""
     keys, stated = shape.keys, dict(zip(_OF_THE_STUDY, study, strict=True))
@@ -70,9 +76,11 @@ def plan_for(
     if "beta_d" not in keys:
         note = "βD is not given, and counts as β." if beta_given and detected and voting.hft else ""
         blanks.append(Blank("beta_d", None, note))
-    own = (each for each in _FILLED if each.belongs == "vote" or not is_vote)
+    own = (each for each in _FILLED if each.belongs == "vote" or kind != "vote")
     blanks += (_blank(each, voting, stated) for each in own if each.key not in keys)
     coverage = None if "ptc" in keys else _blank(INPUTS["ptc"], voting, stated)
+    if coverage and kind == "rates":
+        blanks, coverage = [*blanks, coverage], None
     noted, missing = [], None
     for blank in blanks:
         key, leader = blank.key, INPUTS[blank.key].follows
@@ -85,7 +93,8 @@ def plan_for(
             fixed[key] = fixed[leader] if leader else blank.value
         if blank.note:
             noted.append(blank)
-    return Plan(tuple(fixed.values()), list(cells.items()), noted, missing, coverage, beta_given)
+    notes, from_study = tuple((x.key, x.note) for x in noted), [x.key for x in noted if x.from_study]
+    return Plan(tuple(fixed.values()), setter(cells.items()), notes, from_study, missing, coverage, beta_given)
 
 
 def _blank(declared: Input, voting: Voting, study: dict[str, Any]) -> Blank:

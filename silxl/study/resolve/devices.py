@@ -18,7 +18,7 @@ from silxl.quantities.values import quoted
 from silxl.study import findings as f
 from silxl.study.findings import Finding
 from silxl.study.model import Basis, Device, Element, Settings
-from silxl.study.resolve.blanks import BadRowError, WriteNote, abridged, default, missing
+from silxl.study.resolve.blanks import BadRowError, WriteNotes, abridged, in_full, missing
 from silxl.study.resolve.certificates import bare_as_certified
 from silxl.study.resolve.classes import class_findings
 from silxl.study.resolve.rates import element_of
@@ -55,7 +55,7 @@ def named_rows(rows: Iterable[InputRow]) -> Iterator[tuple[str, InputRow]]:
 
 
 def resolve_device(
-    rows: Sequence[InputRow], header_findings: Sequence[Finding], settings: Settings, note: WriteNote = default
+    rows: Sequence[InputRow], header_findings: Sequence[Finding], settings: Settings, note: WriteNotes = in_full
 ) -> Device:
     """A listed device from its first row. The others may repeat that row, and must not add to it."""
     place, values, errors, hidden = rows[0]
@@ -77,7 +77,7 @@ def resolve_device(
 
 
 def _listed_element(
-    place: Place, values: Mapping[str, Any], settings: Settings, findings: list[Finding], note: WriteNote = default
+    place: Place, values: Mapping[str, Any], settings: Settings, findings: list[Finding], note: WriteNotes = in_full
 ) -> Element | None:
     element = element_of(place, bare_as_certified(place, values), values["device"], settings, findings, note)
     if element:
@@ -118,7 +118,7 @@ def channel_of(
     name: str,
     basis: Basis,
     findings: list[Finding],
-    note: WriteNote,
+    note: WriteNotes,
 ) -> tuple[Element, ...]:
     """The listed devices that a register row names, or else the one whose rates it gives."""
     named = _named(values, basis.devices) if shape.devices else ()

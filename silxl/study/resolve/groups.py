@@ -24,7 +24,7 @@ from silxl.study.resolve import blanks, counts, credit
 from silxl.study.resolve.blanks import BadRowError
 from silxl.study.resolve.certificates import CertifiedRow, is_certified
 from silxl.study.resolve.consistency import check_consistency
-from silxl.study.resolve.defaults import Blank, Plan, plan_for, study_defaults
+from silxl.study.resolve.defaults import Blank, Plan, RowKind, plan_for, study_defaults
 from silxl.study.resolve.devices import channel_of
 from silxl.study.resolve.shapes import Shape, shape_of
 from silxl.study.rows import Place
@@ -36,7 +36,7 @@ _STATED = {key: each for key, each in INPUTS.items() if each.stated_by and key !
 _STATED_KEYS = frozenset(_STATED)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Draft:
     """A register row on its way to a group."""
 
@@ -46,18 +46,20 @@ class Draft:
     values: Mapping[str, Any]  # those, and the blanks that other cells have filled so far
     shape: Shape  # of `values`
     origins: dict[str, Origin]
+    usable: bool = True  # False: it has a bad cell
+    members: tuple[Draft, ...] = ()  # the rows that it is a vote across
     tolerant: bool = False  # a vote above it tolerates its failure
     member: bool = False  # it is part of a vote
 
-    @classmethod
-    def of(cls, name: str, place: Place, typed: Mapping[str, Any], vote: Draft | None) -> Draft:
-        """The row, with what it inherits from the vote that it is part of."""
-        if vote is None:
-            return cls(name, place, typed, typed, shape_of(*typed), {})
-        handed = {key: x for key, x in vote.values.items() if key not in typed and INPUTS[key].belongs != "vote"}
-        origins = {key: vote.origins.get(key) or Origin(vote.place.cell(key), f"vote {vote.name}") for key in handed}
-        values, tolerant = {**handed, **typed}, vote.tolerant or vote.voting().hft > 0
-        return cls(name, place, typed, values, shape_of(*values), origins, tolerant, member=True)
+    def inherit(self, vote: Draft) -> None:
+        """Fills its blanks from the vote that it is part of."""
+        typed = self.typed
+        if handed := {key: x for key, x in vote.values.items() if key not in typed and INPUTS[key].belongs != "vote"}:
+            by = f"vote {vote.name}"
+            self.origins = {key: vote.origins.get(key) or Origin(vote.place.cell(key), by) for key in handed}
+            self.values = {**handed, **typed}
+            self.shape = shape_of(*self.values)
+        self.tolerant, self.member = vote.tolerant or vote.voting().hft > 0, True
 
     def fill(self, cells: Mapping[str, Any]) -> None:
         self.values = {**self.values, **cells}
@@ -84,75 +86,80 @@ class Draft:
         raise BadRowError(f.BAD_STRUCTURE.at(self.place.cell(key), f"{self.name} {fault}."))
 
 
-@dataclass(slots=True)
 class GroupResolver:
     """Resolves the rows of one SIF, whose own cells are resolved already. A row that it cannot use raises."""
 
-    sif: Sif
-    basis: Basis
-    findings: list[Finding]  # those that do not stop a row are added here
-    note: blanks.WriteNote | None  # None saves the time of writing the notes on defaults
+    __slots__ = ("_sif_states", "_study_defaults", "basis", "findings", "note", "sif")
+
+    def __init__(self, sif: Sif, basis: Basis, findings: list[Finding], note: blanks.WriteNotes | None) -> None:
+        """It adds to `findings` those that do not stop a row. Without `note`, it saves the time of writing notes."""
+        self.sif, self.basis, self.findings, self.note = sif, basis, findings, note
+        self._study_defaults = study_defaults(basis.settings)
+        self._sif_states = not _STATED_KEYS.isdisjoint(sif.given)
 
     def channels(self, row: Draft, elements: tuple[Element, ...] = ()) -> Group:
         """A group of like channels. `elements` are a channel's devices, if they are known already."""
-        cells, place, sif, settings = row.values, row.place, self.sif, self.basis.settings
+        cells, place, sif = row.values, row.place, self.sif
         voting = cells.get("voting") or (counts.ONE_CHANNEL if "hft" in cells else row.voting())
         elements = elements or channel_of(
-            place, cells, row.shape, row.name, self.basis, self.findings, self.note or blanks.default
+            place, cells, row.shape, row.name, self.basis, self.findings, self.note or blanks.in_full
         )
         if "hft" in cells:
             inside = min(each.device_hft or 0 for each in elements)
             self.findings += counts.hft_findings(place, int(cells["hft"]), cells.get("voting"), inside)
-        listed = elements[0].listed
-        if listed or not _STATED_KEYS.isdisjoint(sif.given):
+        if (listed := elements[0].listed) or self._sif_states:
             self._take_stated(row, elements)
         if "quantity" in cells and cells["quantity"] > 1:
             elements = counts.in_quantity(elements, int(cells["quantity"]), place, voting, self.findings)
         subsystem = cells.get("subsystem", OTHER)
-        needs_supply = subsystem == POWER_SUPPLY and credit.energises_to_trip(sif, settings)
-        if needs_supply:
+        if subsystem == POWER_SUPPLY and credit.energises_to_trip(sif, self.basis.settings):
             row.fill({"dd_trips": False})  # without its supply the SIF cannot trip
-        detected = certified = False
-        counted: tuple[Element, ...] = ()
+            elements = tuple(map(credit.as_needed_supply, elements))
+        certified = False
+        detected = waiting = 0.0  # λDD, and λDD times the diagnostic test interval
         for each in elements:
-            if needs_supply or each.diagnostic_interval:
-                each = credit.counted(each, needs_supply, row.tolerant or voting.n > voting.m, sif)
-            detected, certified = detected or each.lambda_dd > 0, certified or is_certified(each)
+            if (interval := each.diagnostic_interval) and each.lambda_dd:
+                if credit.too_slow(interval, sif, row.tolerant or voting.n > voting.m):
+                    elements = tuple([credit.as_undetected(x) if x is each else x for x in elements])
+                else:
+                    detected, waiting = detected + each.lambda_dd, waiting + each.lambda_dd * interval
+            else:
+                detected += each.lambda_dd
+            certified = certified or is_certified(each)
             if each.type is None:
                 self._note(each.place, "type", "The type is not given, and counts as B.")
-            counted += (each,)
-        if certified and "beta" not in cells and not any(map(any, map(_channel_rates, counted))):
+        if certified and "beta" not in cells and not any(map(any, map(_channel_rates, elements))):
             row.fill({"beta": 0.0})  # there is no rate for it to act on
         checklist = self._take_checklist(row, voting) if isinstance(cells.get("beta"), str) else ""
-        plan, like = self._filled(row, voting, detected)
+        plan, like = self._filled(row, voting, detected > 0, "devices" if listed or certified else "rates")
         group = Group(
-            row.name, subsystem, place, voting, like, counted, self._route(row), (), checklist, plan.beta_given,
+            row.name, subsystem, place, voting, like, elements, self._route(row), (), checklist, plan.beta_given,
             row.typed, row.origins,
         )  # fmt: skip
-        if wait := credit.time_to_detect(counted):  # a failure that a proof test finds does not wait for it
-            group.repair_and_wait = like.mttr, wait
-            like.mttr += wait
+        if waiting:  # a failure that a proof test finds does not wait for diagnostics
+            group.repair_and_wait = like.mttr, waiting / detected
+            like.mttr += waiting / detected
         if certified:
             key = "certified_pfd" if sif.mode == "low" else "certified_pfh"
             certificate = CertifiedRow(place, like, voting, row.member, key, self.findings)
-            group.elements = certificate.counted(counted, key in cells)
+            group.elements = elements = certificate.counted(elements, key in cells)
             group.interval_range = certificate.interval_range
-        if blank := plan.coverage:
-            like.ptc = self._coverage(row, blank, group.elements) if listed else self._default(row, blank)
+        if plan.coverage:
+            like.ptc = self._coverage(row, plan.coverage, elements) if listed else self._default(row, plan.coverage)
         if sif.mission and "mission_time" not in cells:
             like.mission_time, row.origins["mission_time"] = sif.mission
             if self.note and "mission_time" not in sif.given:
-                self.findings.append(self.note(place, "mission_time", _mission_note(like.mission_time)))
+                self.findings += self.note(place, _mission_note(like.mission_time))
         if certified:
-            certificate.allow_for_missed_failures(group.elements)
-        for each in group.elements:
+            certificate.allow_for_missed_failures(elements)
+        for each in elements:
             like.lambda_du += each.lambda_du
             like.lambda_dd += each.lambda_dd
             like.lambda_sd += each.lambda_sd
             like.lambda_su += each.lambda_su
         check_consistency(like, place, cells)
         if listed:
-            stated = sif.given["ptc"][0] if "ptc" in sif.given else settings.ptc
+            stated = sif.given["ptc"][0] if "ptc" in sif.given else self.basis.settings.ptc
             group.unstated_ptc = DEFAULTS["ptc"] if stated is None else stated
         return group
 
@@ -161,7 +168,7 @@ class GroupResolver:
         voting, cells = row.voting(), row.values
         detected = any(each.lambda_dd for member in members for group in member.walk() for each in group.elements)
         checklist = self._take_checklist(row, voting) if isinstance(cells.get("beta"), str) else ""
-        plan, filled = self._filled(row, voting, detected, is_vote=True)
+        plan, filled = self._filled(row, voting, detected, "vote")
         if "hft" in cells:
             self.findings += counts.hft_findings(row.place, int(cells["hft"]), voting, 0)
         options = {key: getattr(filled, key) for key in _VOTE_OPTIONS}
@@ -171,30 +178,31 @@ class GroupResolver:
         group.beta_given, group.typed, group.origins = plan.beta_given, row.typed, row.origins
         return group
 
-    def _filled(self, row: Draft, voting: Voting, detected: bool, is_vote: bool = False) -> tuple[Plan, Like]:
-        """The row's inputs with their defaults, other than its rates, and a PTC or mission time that it lacks."""
-        values, study = row.values, study_defaults(self.basis.settings)
-        plan = plan_for(row.shape, voting, detected, values.get("degrades", False), self.sif.method, study, is_vote)
-        for blank in plan.noted:
-            self._default(row, blank)
+    def _filled(self, row: Draft, voting: Voting, detected: bool, kind: RowKind) -> tuple[Plan, Like]:
+        """The row's inputs with their defaults, other than its rates, and a mission time that it lacks."""
+        degrades = row.values.get("degrades", False)
+        plan = plan_for(row.shape, voting, detected, degrades, self.sif.method, self._study_defaults, kind)
+        for key in plan.from_study:
+            row.origins[key] = self.basis.settings.origin(key)
+        if self.note and plan.notes:
+            self.findings += self.note(row.place, plan.notes)
         if plan.missing:
             raise BadRowError(blanks.missing(row.place, plan.missing.key, f"{plan.missing.title} is not given."))
         like = Like(*plan.fixed)
-        for name, key in plan.cells:
-            setattr(like, name, values[key])
+        plan.set_cells(like, row.values)
         return plan, like
 
     def _note(self, place: Place, key: str, message: str) -> None:
         if self.note:
-            self.findings.append(self.note(place, key, message))
+            self.findings += self.note(place, ((key, message),))
 
     def _default(self, row: Draft, blank: Blank) -> Any:
         """The value of a blank that a default fills. It records that."""
         key, value, note, from_study = blank
         if from_study:
             row.origins[key] = self.basis.settings.origin(key)
-        if note and self.note:
-            self.findings.append(self.note(row.place, key, note))
+        if note:
+            self._note(row.place, key, note)
         return value
 
     def _route(self, row: Draft) -> str:
@@ -266,8 +274,8 @@ class GroupResolver:
 
 
 @lru_cache(maxsize=256)
-def _mission_note(hours: float) -> str:
-    return f"The mission time is not given, and counts as {hours:.10g} h."
+def _mission_note(hours: float) -> blanks.Notes:
+    return (("mission_time", f"The mission time is not given, and counts as {hours:.10g} h."),)
 
 
 def _weighted_coverage(elements: tuple[Element, ...], otherwise: float) -> float:

@@ -35,6 +35,7 @@ WEAR_UNCHECKED = declare(
 _DANGEROUS = ("lambda_du", "lambda_d", "mttf_d", "lambda_du_rh", "lambda_du_s", "failures", "service_hours", "b10d")
 _NO_EFFECT = "If it includes failures without effect, SFF is lower."
 _TOTALS = ("lambda_total", "mttf")
+_USED_WITH_RATES = (*_TOTALS, "dc", "error_factor")
 _LEAST_BELIEVABLE = 1e-10
 
 
@@ -48,7 +49,7 @@ class _Rates(NamedTuple):
     dd: float | None
     sd: float | None
     su: float | None
-    assumed: tuple[tuple[str, str], ...] = ()  # a column's key, and what was assumed for it
+    assumed: blanks.Notes = ()
 
 
 def has_rates(values: Mapping[str, Any]) -> bool:
@@ -64,29 +65,25 @@ def element_of(
     name: str,
     settings: Settings,
     findings: list[Finding],
-    note: blanks.WriteNote = blanks.default,
+    note: blanks.WriteNotes = blanks.in_full,
     shape: Shape | None = None,  # of `values`, if it is at hand
 ) -> Element | None:
     """The device of a row that has no bad cell; None, with an error among `findings`, if its figures are unusable."""
-    get, shape = values.get, shape or shape_of(*values)
-    certified = shape.certified
-    rated = not certified or has_rates(values)
-    assumed: tuple[tuple[str, str], ...] = ()
+    shape = shape or shape_of(*values)
+    certified, rated = shape.certified, True
+    assumed: blanks.Notes = ()
     remarks: Sequence[Remark] = ()
     try:
-        if certified and not all(map(get, certified)):
-            message = "A certified figure cannot be zero. A formula that points at a blank cell gives 0."
-            raise _RateError(f.BAD_VALUE, min(certified, key=values.__getitem__), message)
+        if certified:
+            if not all(map(values.get, certified)):
+                message = "A certified figure cannot be zero. A formula that points at a blank cell gives 0."
+                raise _RateError(f.BAD_VALUE, min(certified, key=values.__getitem__), message)
+            rated = has_rates(values)
         if not rated:
-            du, dd, sd, su = 0.0, get("lambda_dd", 0.0), get("lambda_sd"), get("lambda_su", get("lambda_s"))
-            sd, su = (sd, su) if sd or su else (None, None)
-            remarks = [
-                (f.INPUT_NOT_NEEDED, key, f"{name} has no λDU, so its {INPUTS[key].title} is not used.")
-                for key in (*_TOTALS, "dc", "error_factor")
-                if key in values
-            ]
+            (du, dd, sd, su), remarks = _without_rates(values, name)
         elif shape.direct:
-            du, dd, sd, su = values["lambda_du"], get("lambda_dd"), get("lambda_sd"), get("lambda_su")
+            du, dd = values["lambda_du"], values.get("lambda_dd")
+            sd, su = values.get("lambda_sd"), values.get("lambda_su")
         else:
             (du, dd, sd, su, assumed), remarks = _derive(values, settings.field_confidence)
     except _RateError as error:
@@ -97,28 +94,19 @@ def element_of(
             else error.kind.at(place.cell(error.key), error.message)
         )
         return None
-    if rated and not (du or dd or sd or su):
-        remedy = "Enter the rates. A formula that points at a blank cell gives 0."
-        findings.append(f.BAD_VALUE.at(place.cell("lambda_du"), "Every failure rate is zero.", remedy))
-        return None
-    if du < _LEAST_BELIEVABLE and not certified:
-        findings.append(f.RATE_IMPLAUSIBLE.at(place.cell("lambda_du"), f"λDU of {name} is {du * 1e9:.2g} FIT."))
+    if du < _LEAST_BELIEVABLE and rated:
+        if not (du or dd or sd or su):
+            remedy = "Enter the rates. A formula that points at a blank cell gives 0."
+            findings.append(f.BAD_VALUE.at(place.cell("lambda_du"), "Every failure rate is zero.", remedy))
+            return None
+        if not certified:
+            findings.append(f.RATE_IMPLAUSIBLE.at(place.cell("lambda_du"), f"λDU of {name} is {du * 1e9:.2g} FIT."))
     for kind, key, message in remarks:
         findings.append(kind.at(place.cell(key), message))
-    for key, message in assumed:
-        findings.append(note(place, key, message))
-    if dd is None:
-        findings.append(note(place, "lambda_dd", "λDD is not given, and counts as 0."))
-    if sd is None and su is None:
-        key = "lambda_sd" if "lambda_sd" in place.layout.columns else "lambda_su"
-        message = "The safe rates are not given, and count as 0: SFF and spurious trips come out low."
-        findings.append(note(place, key, message))
-    elif sd is None or su is None:
-        key, title = ("lambda_sd", "λSD") if sd is None else ("lambda_su", "λSU")
-        findings.append(note(place, key, f"{title} is not given, and counts as 0."))
+    if assumed or dd is None or sd is None or su is None:
+        findings += note(place, assumed + _blank_rates(place, dd, sd, su))
     element = Element(name, place, du, dd or 0.0, sd or 0.0, su or 0.0, sd is not None or su is not None, values)
-    for key in shape.facts:
-        setattr(element, key, int(values[key]) if key in ("failures", "device_hft") else values[key])
+    shape.set_facts(element, values)
     element.has_rates = rated
     if "b10d" in values and "operations" in values:
         t10d = values["b10d"] / values["operations"]
@@ -128,6 +116,25 @@ def element_of(
     if element.device_class:
         findings += class_findings(element, settings.floors)
     return element
+
+
+def _blank_rates(place: Place, dd: float | None, sd: float | None, su: float | None) -> blanks.Notes:
+    notes: blanks.Notes = (("lambda_dd", "λDD is not given, and counts as 0."),) if dd is None else ()
+    if sd is None and su is None:
+        key = "lambda_sd" if "lambda_sd" in place.layout.columns else "lambda_su"
+        return *notes, (key, "The safe rates are not given, and count as 0: SFF and spurious trips come out low.")
+    if sd is None:
+        return *notes, ("lambda_sd", "λSD is not given, and counts as 0.")
+    return (*notes, ("lambda_su", "λSU is not given, and counts as 0.")) if su is None else notes
+
+
+def _without_rates(values: Mapping[str, Any], name: str) -> tuple[tuple[Any, ...], list[Remark]]:
+    """The four rates of a device that has a certified figure and no λDU."""
+    dd, sd, su = values.get("lambda_dd", 0.0), values.get("lambda_sd"), values.get("lambda_su", values.get("lambda_s"))
+    remarks = []
+    for key in filter(values.__contains__, _USED_WITH_RATES):
+        remarks.append((f.INPUT_NOT_NEEDED, key, f"{name} has no λDU, so its {INPUTS[key].title} is not used."))
+    return (0.0, dd, sd, su) if sd or su else (0.0, dd, None, None), remarks
 
 
 def _derive(values: Mapping[str, Any], confidence: float) -> tuple[_Rates, list[Remark]]:

@@ -9,10 +9,11 @@ from typing import Any, cast
 
 from silxl.calc.groups import Like
 from silxl.quantities.inputs import DEVICE_KEYS, belonging_to
-from silxl.study.model import Basis, Device, Group, Sif, Study
+from silxl.study.model import Basis, Device, Element, Group, Sif, Study
 from silxl.study.resolve.blanks import BadRowError
 from silxl.study.resolve.devices import resolve_device
 from silxl.study.resolve.groups import Draft, GroupResolver
+from silxl.study.resolve.shapes import shape_of
 from silxl.study.resolve.sifs import resolve_sif
 from silxl.study.rows import InputRow, Place
 
@@ -40,9 +41,9 @@ def retyped_group(sif: Sif, group: Group, changes: Changes, study: Study) -> Gro
     `group` may be an earlier result of this function. The changes are to its row and its members' rows, and to cells
     that concern no other row: a mission time, a name, Part of, a SIF's own cells and listed devices need `retyped`.
     """
-    resolver = GroupResolver(sif, _with_devices(study.basis, sif.retyped_devices), [], note=None)
+    resolver = GroupResolver(sif, _with_devices(study.basis, sif.retyped_devices), [], None)
     try:
-        return _retyped_group(resolver, group, changes, None, same_devices=True)
+        return _retyped_group(resolver, group, changes, None, True)
     except BadRowError:
         return None
 
@@ -53,14 +54,23 @@ def _retyped_group(
     typed = group.typed
     if cells := changes.get(group.place):
         typed, same_devices = _with_cells(typed, cells), same_devices and _OF_DEVICES.isdisjoint(cells)
-    row = Draft.of(group.name, group.place, typed, vote)
+    row = Draft(group.name, group.place, typed, typed, shape_of(*typed), {})
+    if vote:
+        row.inherit(vote)
     if not group.members:
-        new = resolver.channels(row, tuple([each.single for each in group.elements]) if same_devices else ())
-        if cast(Like, new.structure).test_interval > group.interval_range[1]:
+        new = resolver.channels(row, _as_given(group.elements) if same_devices else ())
+        if isinstance(new.structure, Like) and new.structure.test_interval > group.interval_range[1]:
             raise BadRowError  # its certified figure is not known to hold there
         return new
     row.check_vote(len(group.members), depth=0)
     return resolver.vote(row, [_retyped_group(resolver, each, changes, row, same_devices) for each in group.members])
+
+
+def _as_given(elements: tuple[Element, ...]) -> tuple[Element, ...]:
+    for element in elements:
+        if element.as_given:
+            return tuple([each.single for each in elements])
+    return elements
 
 
 def _with_cells(values: Mapping[str, Any], cells: Mapping[str, Any]) -> dict[str, Any]:
