@@ -6,23 +6,21 @@ from collections import defaultdict
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import chain, takewhile
+from itertools import compress, takewhile
 from math import ceil, exp, floor, inf, isfinite, isnan, log, nan
 from typing import NamedTuple
 
 import numpy as np
 
 from silxl.calc import markov
-from silxl.calc.groups import Like, Vote
+from silxl.calc.groups import Bools, Floats, Ints, Like, Vote
 from silxl.quantities.numbers import counted, listed, scientific
 from silxl.study.findings import Finding
 from silxl.study.method_choice import with_pds_beta
-from silxl.study.model import Group, Sif
 from silxl.study.results import SifResult
 from silxl.study.scan import Scan
 from silxl.study.service.findings import TEST_DATE_UNKNOWN, TEST_OVERDUE
 from silxl.study.service.log import DAY, channel_rows
-from silxl.study.service.proof_tests import interval_of
 from silxl.study.service.results import NO_DATE, OVERDUE, LateSif, ProofTest
 from silxl.study.verdict.criteria import bounds
 
@@ -44,20 +42,23 @@ class _Outcome(NamedTuple):
 
 def late_sifs(results: Sequence[SifResult], tests: Sequence[ProofTest], as_of: date, scan: Scan) -> list[LateSif]:
     """Adds a warning for each test that is overdue or has no date. Those come first among the `tests`."""
-    wanting = {test.sif.tag for test in takewhile(lambda test: test.state in (OVERDUE, NO_DATE), tests)}
+    sifs = {test.sif for test in takewhile(lambda test: test.state in (OVERDUE, NO_DATE), tests)}
     by_sif: dict[str, list[ProofTest]] = defaultdict(list)
-    for test in [test for test in tests if test.sif.tag in wanting]:
+    for test in [test for test in tests if test.sif in sifs]:
         by_sif[test.sif.tag].append(test)
     any_dated, late = any(test.last for test in tests), []
-    for result in [result for result in results if result.sif.tag in wanting]:
+    for result in [result for result in results if result.sif.tag in by_sif]:
         own = by_sif[result.sif.tag]
         if any_dated and (unknown := [test for test in own if test.state == NO_DATE]):
             message = f"No proof test is known for {listed(test.group.name for test in unknown)}."
             result.findings.append(TEST_DATE_UNKNOWN.at(unknown[0].cell, message))
         if overdue := [test for test in own if test.state == OVERDUE]:
             late.append(_Overdue(result, overdue))
-    today = _outcomes([(each, as_of) for each in late], scan)
-    last_days, now = _last_days(late, scan), _pfds_now(late, today, by_sif, as_of, scan)
+    if not late:
+        return []
+    cycles = _Cycles(late, scan)
+    today = cycles.outcomes(dict.fromkeys(range(len(late)), as_of))
+    last_days, now = _last_days(late, cycles), _pfds_now(late, today, by_sif, as_of, scan)
     found = []
     for each, outcome, last_day, pfd in zip(late, today, last_days, now, strict=True):
         meets = outcome.meets if outcome and each.result.target else None
@@ -67,65 +68,64 @@ def late_sifs(results: Sequence[SifResult], tests: Sequence[ProofTest], as_of: d
     return found
 
 
-def _stretch(group: Group, tests: Sequence[ProofTest], day: date) -> float | None:
-    """The share of its interval that has passed for a group. All rows of a vote count as the worst of them."""
-    places = {row.place for row in group.walk()}
-    shares = [(day - x.last).days * DAY / x.interval for x in tests if x.last and x.group.place in places]
-    return max(shares, default=None)
+class _Cycles:
+    """The test cycles of the SIFs that are `late`, stretched to any day. A fault tree's figure cannot follow them."""
+
+    def __init__(self, late: Sequence[_Overdue], scan: Scan) -> None:
+        self._late, self._scan = late, scan
+        followed = [n for n, (result, _) in enumerate(late) if result.groups and not result.sif.fault_tree]
+        self._sifs = dict(zip(followed, scan.positions(late[n].result for n in followed).tolist(), strict=True))
+        # By row: the day of its last test if it is overdue, and the SIF's mission time if it takes that.
+        self._last, self._mission = np.full((2, len(scan.rows)), nan)
+        self._by_markov = np.zeros(len(scan.rows), bool)
+        for n, position in self._sifs.items():
+            (result, tests), sif = late[n], late[n].result.sif
+            mission = None if "mission_time" in sif.given else sif.mission
+            last = {test.group.place: test.last.toordinal() for test in tests if test.last}
+            for at, row in enumerate(channel_rows(sif), scan.first[position]):
+                self._last[at], self._by_markov[at] = last.get(row.place, nan), result.method == "markov"
+                if mission and row.origins.get("mission_time") == mission[1]:
+                    self._mission[at] = mission[0]
+
+    def outcomes(self, days: Mapping[int, date]) -> list[_Outcome | None]:
+        """Each of these SIFs with its overdue tests done on that day, and the others on time."""
+        followed, scan = [n for n in days if n in self._sifs], self._scan
+        sifs = np.array([self._sifs[n] for n in followed], np.int64)
+        typed, known = self._stretched(sifs, np.array([days[n].toordinal() for n in followed]))
+        of_known = np.repeat(known, scan.count[sifs])
+        figures = scan.opinions(sifs[known], {key: values[of_known] for key, values in typed.items()})
+        outcomes: dict[int, _Outcome] = {}
+        for n, (value, highest) in zip(compress(followed, known), figures.T.tolist(), strict=True):
+            sif, target = self._late[n].result.sif, self._late[n].result.target
+            if isfinite(highest):
+                outcomes[n] = _Outcome(value, highest, not target or bounds(sif, target).met_by(highest))
+        return list(map(outcomes.get, days))
+
+    def _stretched(self, sifs: Ints, days: Ints) -> tuple[dict[str, Floats], Bools]:
+        """The new test interval and mission time of each row, or NaN; and whether each SIF's certificates hold."""
+        scan, count = self._scan, self._scan.count[sifs]
+        rows, starts = scan.rows_of(sifs), np.cumsum(count) - count
+        now, mission = scan.inputs.test_interval[rows], scan.inputs.mission_time[rows]
+        share, heads = (np.repeat(days, count) - self._last[rows]) * DAY / now, np.flatnonzero(scan.starts_group[rows])
+        # All rows of a vote count as the worst of them.
+        interval = now * np.repeat(np.maximum(np.fmax.reduceat(share, heads), 1.0), np.diff(heads, append=len(rows)))
+        # A short last cycle before the overhaul would lower the average.
+        longer = (mission < interval) | (self._by_markov[rows] & (mission > interval) & (interval > now))
+        mission = np.where(longer, np.ceil(mission / interval) * interval, nan)
+        # A row that takes its mission time from the longest in its SIF goes on doing so.
+        longest = np.maximum(np.repeat(np.fmax.reduceat(mission, starts), count), self._mission[rows])
+        typed = {"test_interval": interval, "mission_time": np.where(longer, mission, longest)}
+        return typed, ~np.logical_or.reduceat(interval > scan.certified_up_to[rows], starts)
 
 
-def _outcomes(cases: Sequence[tuple[_Overdue, date]], scan: Scan) -> list[_Outcome | None]:
-    """Each SIF with its overdue tests done on that day, and the others on time."""
-    stretched = {n: cells for n, (late, day) in enumerate(cases) if (cells := _stretched(late, day))}
-    intervals, missions = np.reshape([*chain.from_iterable(stretched.values())], (-1, 2)).T
-    sifs = scan.positions(cases[n][0].result for n in stretched)
-    figures = scan.opinions(sifs, {"test_interval": intervals, "mission_time": missions})
-    outcomes: list[_Outcome | None] = [None] * len(cases)
-    for n, (value, highest) in zip(stretched, figures.T.tolist(), strict=True):
-        sif, target = cases[n][0].result.sif, cases[n][0].result.target
-        if isfinite(highest):
-            outcomes[n] = _Outcome(value, highest, not target or bounds(sif, target).met_by(highest))
-    return outcomes
-
-
-def _stretched(late: _Overdue, day: date) -> list[tuple[float, float]]:
-    """The new test interval and mission time of each row, or NaN. Empty where the figure cannot follow them."""
-    result, cells = late.result, []
-    if result.figures is None or result.sif.fault_tree:
-        return []
-    for group in result.sif.groups:
-        stretch = _stretch(group, late.tests, day)
-        for row in channel_rows(group):
-            interval = interval_of(row) * (max(stretch, 1.0) if stretch else nan)
-            mission = getattr(row.structure, "mission_time", nan)
-            if interval > row.interval_range[1]:
-                return []
-            # A short last cycle before the overhaul would lower the average.
-            longer = mission < interval or (result.figures.by_markov and mission > interval > interval_of(row))
-            cells.append((interval, ceil(mission / interval) * interval if longer else nan))
-    return _with_longest_mission(result.sif, cells)
-
-
-def _with_longest_mission(sif: Sif, cells: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """A row that takes its mission time from the longest in its SIF goes on doing so."""
-    missions = [mission for _, mission in cells if mission > 0]
-    if not missions or not sif.mission or "mission_time" in sif.given:
-        return cells
-    longest, origin = max(sif.mission[0], *missions), sif.mission[1]
-    return [
-        (interval, longest if isnan(mission) and row.origins.get("mission_time") == origin else mission)
-        for row, (interval, mission) in zip(channel_rows(sif), cells, strict=True)
-    ]
-
-
-def _last_days(late: Sequence[_Overdue], scan: Scan) -> list[date | None]:
+def _last_days(late: Sequence[_Overdue], cycles: _Cycles) -> list[date | None]:
     """Searches the days after the first missed test, for all SIFs at once."""
     starts = [min(filter(None, (test.due for test in each.tests))) - timedelta(3) for each in late]  # before a leap day
     searches = {n: _last_day(each, starts[n]) for n, each in enumerate(late) if each.result.target}
     tries = {n: next(search) for n, search in searches.items()}
     found: list[date | None] = [None] * len(late)
     while tries:
-        outcomes = _outcomes([(late[n], starts[n] + timedelta(days)) for n, days in tries.items()], scan)
+        outcomes = cycles.outcomes({n: starts[n] + timedelta(days) for n, days in tries.items()})
         for n, outcome in zip(list(tries), outcomes, strict=True):
             try:
                 tries[n] = searches[n].send(outcome)
@@ -180,16 +180,16 @@ def _pfds_now(
     as_of: date,
     scan: Scan,
 ) -> list[float | None]:
-    """By Markov, each group at its age; one without a date at the end of its interval.
+    """By Markov, each group at the age of its oldest row; one without a date is at the end of its interval.
 
     What tests miss counts as at the end of the mission, since the last overhaul is not known.
     """
     parts: list[tuple[int, Like | Vote]] = []
     for n, (each, outcome) in enumerate(zip(late, stretched, strict=True)):
-        sif, own = each.result.sif, tests[each.result.sif.tag]
+        sif = each.result.sif
+        ages = {x.group.place: (as_of - x.last).days * DAY / x.interval if x.last else 1.0 for x in tests[sif.tag]}
         for group, _, _ in each.result.figures.groups if each.result.figures and outcome and sif.mode == "low" else ():
-            undated = any(x.last is None and x.group.place == row.place for x in own for row in group.walk())
-            share = max(_stretch(group, own, as_of) or 0.0, 1.0 if undated else _YOUNGEST)
+            share = max(_YOUNGEST, *[ages[row.place] for row in channel_rows(group)])
             scaled = with_pds_beta(group, scan.what_if.calculator.edition) if sif.method == "pds" else group
             parts.append((n, _aged(scaled.structure, share)))
     totals: dict[int, float] = defaultdict(float)

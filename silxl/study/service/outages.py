@@ -15,10 +15,12 @@ from math import inf, nan
 import numpy as np
 
 from silxl.calc.groups import Floats, Ints, Vote
+from silxl.calc.methods import MEASURES
 from silxl.columns import column, records
 from silxl.quantities.numbers import listed
 from silxl.quantities.voting import Voting
-from silxl.study.figures import SifFigures, total
+from silxl.study.figures import SifFigures, first_opinion
+from silxl.study.method_choice import with_pds_beta
 from silxl.study.model import Group, Sif
 from silxl.study.resolve.certificates import is_certified
 from silxl.study.resolve.credit import too_slow
@@ -117,25 +119,37 @@ def _retyped(cases: Sequence[_Case], what_if: WhatIf) -> tuple[np.ndarray, Float
     changes = {n: cells for n in acting if (cells := {row.place: {"voting": x} for row, x in left[n].items() if x})}
     figures = {n: cases[n][0].figures for n in acting}
     figures.update(zip(changes, what_if.figures((cases[n][0], cells) for n, cells in changes.items()), strict=True))
-    reduced = {n: own for n, own in figures.items() if own and lost[n]}
-    votes = [
-        (own.sif, _without(x.group, lost[n]) or x.group)
-        for n, own in reduced.items()
-        for x in own.groups
-        if x.group.members
-    ]
-    new = iter(what_if.calculator.figures(votes))
-    figures |= {
-        n: total(own.sif, [next(new) if x.group.members else x for x in own.groups]) for n, own in reduced.items()
-    }
+    meanwhile = np.array([_meanwhile(figures.get(n)) for n in range(len(cases))], float).reshape(-1, 3).T
+    reduced = {n: (own, lost[n]) for n, own in figures.items() if own and lost[n]}
+    meanwhile[:, list(reduced)] = _with_smaller_votes([*reduced.values()], what_if.calculator.edition)
     runs_as = [listed([str(x or f"its vote without {row.name}") for row, x in rows.items()]) for rows in left]
-    return np.array(runs_as, object), np.reshape([_meanwhile(figures.get(n)) for n in range(len(cases))], (-1, 3)).T
+    return np.array(runs_as, object), meanwhile
 
 
-def _meanwhile(figures: SifFigures | None) -> tuple[float, float, int]:
+def _meanwhile(figures: SifFigures | None) -> tuple[float, float, float]:
     if figures is None:
         return _UNPROTECTED
-    return figures.value, max(figures.opinions), min(own.constraints.sil_architecture for own in figures.groups)
+    return figures.value, max(figures.opinions), min([own.constraints.sil_architecture for own in figures.groups])
+
+
+def _with_smaller_votes(cases: Sequence[tuple[SifFigures, set[Place]]], edition: int) -> Floats:
+    """What each SIF comes to when its votes lose these rows. With a vote, Markov gives its only opinion."""
+    groups = [(n, figures.sif, own) for n, (figures, _) in enumerate(cases) for own in figures.groups]
+    values = np.array([own.opinions.markov for _, _, own in groups])
+    sils = np.array([own.constraints.sil_architecture for _, _, own in groups])
+    for measure in MEASURES:
+        votes = {
+            at: (sif, _without(group, cases[n][1]) or group)
+            for at, (n, sif, (group, _, _)) in enumerate(groups)
+            if group.members and sif.measure == measure
+        }
+        if votes:
+            parts = [(with_pds_beta(x, edition) if sif.method == "pds" else x).structure for sif, x in votes.values()]
+            values[list(votes)] = first_opinion(parts, "markov", measure, edition)
+            limits = constraints([vote for _, vote in votes.values()], [measure == "pfh"] * len(votes))
+            sils[list(votes)] = column(limits, "sil_architecture")
+    starts = np.searchsorted([n for n, _, _ in groups], range(len(cases)))
+    return np.array([*[np.add.reduceat(values, starts)] * 2, np.minimum.reduceat(sils, starts)])
 
 
 def _judged(

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from calendar import monthrange
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import cache
 from math import floor, isclose
+from operator import attrgetter
 
-from silxl.calc.groups import Like
+from silxl.columns import records
 from silxl.quantities.inputs.service import LAST_TESTED, START, TEST
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study.findings import Finding
@@ -20,11 +21,7 @@ from silxl.study.service.results import DUE_SOON, IN_DATE, NO_DATE, OVERDUE, Eve
 SOON = 90  # days
 _KEY = LAST_TESTED.key
 _Dated = tuple[date, str]  # with its cell
-
-
-def interval_of(row: Group) -> float:
-    assert isinstance(row.structure, Like)
-    return row.structure.test_interval
+interval_of: Callable[[Group], float] = attrgetter("structure.test_interval")  # a row of channels
 
 
 def due_after(last: date, interval: float) -> date:
@@ -49,17 +46,21 @@ def schedule(sifs: Sequence[Sif], events: Sequence[Event], as_of: date, findings
             logged |= {(row, tag): (event.day, event.place.cell("date")) for tag in tags or channel_tags(row) or ("",)}
 
     @cache
-    def standing(last: date, interval: float) -> tuple[date, int, str]:
+    def standing(last: date | None, interval: float) -> tuple[date | None, int | None, str]:
+        if last is None:
+            return None, None, NO_DATE
         days = ((due := due_after(last, interval)) - as_of).days
         return due, days, OVERDUE if days < 0 else DUE_SOON if days <= SOON else IN_DATE
 
     def read(place: Place, text: str) -> _Dated | None:
-        cell = place.cell(_KEY)
+        cell = place.layout.cell(_KEY, place.row)
         try:
-            return read_date(text, LAST_TESTED.title, cell, as_of), cell
+            if text not in days:
+                days[text] = read_date(text, LAST_TESTED.title, cell, as_of)
         except UnusableError as error:
             findings.extend(error.args)
             return None
+        return days[text], cell
 
     def add(sif: Sif, rows: Sequence[Group], above: _Dated | None) -> None:
         """A row's own date goes before that of a vote above it, and that before the SIF's."""
@@ -72,15 +73,18 @@ def schedule(sifs: Sequence[Sif], events: Sequence[Event], as_of: date, findings
                 tags = channel_tags(row) or ("",)
                 channels = [max(filter(None, (dated, logged.get((row, tag)))), default=None) for tag in tags]
                 dated = min(filter(None, channels)) if all(channels) else None
-            interval = interval_of(row)
-            if dated:
-                last, cell = dated
-                tests.append(ProofTest(sif, row, interval, last, cell, *standing(last, interval)))
-            else:
-                tests.append(ProofTest(sif, row, interval, None, row.place.cell(_KEY), None, None, NO_DATE))
+            last, cell = dated or (None, row.place.cell(_KEY))
+            found.append((sif, row, last, cell))
 
-    tests: list[ProofTest] = []
+    days: dict[str, date] = {}
+    found: list[tuple[Sif, Group, date | None, str]] = []
     for sif in sifs:
         stated = [read(row.place, row.values[_KEY]) for row in sif.rows.others if _KEY in row.values]
         add(sif, sif.groups, min(filter(None, stated), default=None) if stated else None)
+    if not found:
+        return []
+    of_sifs, rows, lasts, cells = zip(*found, strict=True)
+    intervals = list(map(interval_of, rows))
+    standings = zip(*map(standing, lasts, intervals), strict=True)
+    tests = records(ProofTest, of_sifs, rows, intervals, lasts, cells, *standings)
     return sorted(tests, key=lambda test: -0.5 if test.days_left is None else test.days_left)

@@ -49,9 +49,9 @@ def review(results: Sequence[SifResult], scan: Scan, as_of: date | None) -> Serv
     if service.since:
         _add_experience(service, service.since, verified, what_if)
     for result, count in zip(verified, before, strict=True):
-        for finding in result.findings[count:]:
-            service.warnings.append(finding._replace(message=f"{result.sif.tag}: {finding.message}"))
-        result.findings.sort(key=f.rank)
+        if new := result.findings[count:]:
+            service.warnings += [finding._replace(message=f"{result.sif.tag}: {finding.message}") for finding in new]
+            result.findings.sort(key=f.rank)
     return service
 
 
