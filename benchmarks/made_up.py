@@ -85,17 +85,22 @@ def hard(sifs):
 
 
 def one_sif():
-    """Valves of three kinds in a vote, each with uncertain rates and a daily partial stroke, over 25 years."""
+    """A staggered vote within another, of unlike valves with uncertain rates, bypasses and daily partial strokes.
+
+    The inner vote degrades, the mission is 25 years, and the SIF fails in high demand, so that remedies are sought.
+    """
     chance = random.Random(4)
-    sif, mission = {"SIF": "SIF-1", "Target SIL": 2}, {MISSION: 25 * YEAR}
-    sensor, logic = (_group(chance, subsystem, 1, "low") | {"Error factor": 3} for subsystem in ("sensor", "logic"))
-    vote = {"Subsystem": "final element", "Group": "Valves", "Voting": "2oo3", "Beta": 0.05, "Staggered": "yes"}
-    stroked = {"Part of": "Valves", "PTC": 0.9, "PST interval (h)": 24, "PST coverage": 0.6, "Error factor": 3}
+    sif, uncertain = {"SIF": "SIF-1", "Target SIL": 4, "Demand mode": "high"}, {"Error factor": 3}
+    sensor, logic = (_group(chance, subsystem, 1, "high", "1oo3") | uncertain for subsystem in ("sensor", "logic"))
+    vote = {"Subsystem": "final element", "Beta": 0.05, "Staggered": "yes"}
+    outer = vote | {"Group": "Valves", "Voting": "1oo2"}
+    inner = vote | {"Group": "Inlets", "Voting": "2oo3", "Degrades": "yes", "Part of": "Valves"}
+    tests = {MISSION: 25 * YEAR, "PTC": 0.9, "PST interval (h)": 24, "PST coverage": 0.6, BYPASS: 4}
     valves = [
-        _group(chance, "final element", number, "low", voting) | mission | stroked
-        for number, voting in enumerate(("1oo1", "1oo2", "1oo1"), 1)
+        _group(chance, "final element", number, "high", "1oo1") | tests | uncertain | {"Part of": whole}
+        for number, whole in enumerate(("Inlets", "Inlets", "Inlets", "Valves"), 1)
     ]
-    return [sif | row for row in (sensor, logic, vote, *valves)]
+    return [sif | row for row in (sensor, logic, outer, inner, *valves)]
 
 
 def _sif(chance, number):

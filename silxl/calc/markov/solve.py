@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +22,7 @@ TOO_LARGE = (
     "hours, enter a longer interval. Give unlike channels a mission_time, or intervals with a common multiple."
 )
 _ROWS_AT_ONCE = 50_000
+_WELL_ABOVE = 1.1  # by several times the error of an estimate
 _REGULAR_AT_ONCE = 8000  # few enough for their arrays to stay in the processor's cache
 
 Parts = Groups | Sequence[Like | Vote]
@@ -32,15 +33,19 @@ def evaluate(part: Like | Vote, measure: Measure) -> float:
     return float(evaluate_many([part], measure)[0])
 
 
-def evaluate_many(parts: Parts, measure: Measure, *, strict: bool = True) -> Floats:
+def evaluate_many(
+    parts: Parts, measure: Measure, *, strict: bool = True, exact_below: Floats | float = np.inf
+) -> Floats:
     """`evaluate` for each part. Unless `strict`, a part that is too large gives NaN instead of an InputError.
 
     PFH is the mean frequency of entering a failed state that holds an undetected failure, or a detected one that
     is stated not to trip.
+
+    A `laborious` part whose figure is well above `exact_below`, as in a trial that is bound to fail, is only estimated.
     """
     if measure not in ("pfdavg", "pfh"):
         raise InputError(f"measure is {measure!r}; it must be 'pfdavg' or 'pfh'.")
-    result = _from_rates(parts, measure, strict)
+    result = _from_rates(parts, measure, strict, exact_below)
     result += certified_excess(parts, measure, result)
     return np.clip(result, 0.0, 1.0 if measure == "pfdavg" else np.inf)
 
@@ -67,23 +72,28 @@ def certified_excess(parts: Parts, measure: Measure, solved: Floats | None = Non
     return excess
 
 
-def _from_rates(parts: Parts, measure: Measure, strict: bool) -> Floats:
+def _from_rates(parts: Parts, measure: Measure, strict: bool, exact_below: Floats | float = np.inf) -> Floats:
     result, left = np.full(len(parts), np.nan), np.ones(len(parts), bool)
     for rows, values in _of_regular_groups(*_groups_among(parts), measure):
         result[rows], left[rows] = values, False
     if not len(rest := np.flatnonzero(left)):
         return result
-    models, places = [], []
+    models, places, most = [], [], np.broadcast_to(exact_below, len(parts)) * _WELL_ABOVE
+    screens = np.isfinite(most).any()
     for rows, model in models_of(parts.take(rest) if isinstance(parts, Groups) else [parts[i] for i in rest.tolist()]):
-        within = ~timeline.over_limit(model)
+        at, within = rest[rows], ~timeline.over_limit(model)
         if strict and not within.all():
             raise InputError(TOO_LARGE)
-        result[rest[rows[within]]] = 0.0
-        if len(chosen := np.flatnonzero(within & model.can_fail())):
+        result[at[within]] = 0.0
+        within &= model.can_fail()
+        if screens and len(some := np.flatnonzero(within & timeline.laborious(model) & np.isfinite(most[at]))):
+            result[at[some]] = timeline.estimates([model.take(some)], measure)
+            within[some] = result[at[some]] <= most[at[some]]
+        if len(chosen := np.flatnonzero(within)):
             models.append(model if len(chosen) == len(model) else model.take(chosen))
-            places.append(rows[chosen])
+            places.append(at[chosen])
     if models:
-        result[rest[np.concatenate(places)]] = timeline.averages(models, measure)
+        result[np.concatenate(places)] = timeline.averages(models, measure)
     return result
 
 
@@ -114,9 +124,18 @@ def _groups_among(parts: Parts) -> tuple[Groups, Ints]:
 
 def too_large(parts: Parts) -> Bools:
     """Which groups or parts have too many tests to follow. Calculating one raises InputError(TOO_LARGE)."""
+    return _marked(parts, timeline.over_limit)
+
+
+def laborious(parts: Parts) -> Bools:
+    """Which have so many tests and chains that an estimate takes far less time than the solution."""
+    return _marked(parts, timeline.laborious)
+
+
+def _marked(parts: Parts, rule: Callable[[Model], Bools]) -> Bools:
     result = np.zeros(len(parts), dtype=bool)
     for rows, model in models_of(parts):
-        result[rows] = timeline.over_limit(model)
+        result[rows] = rule(model)
     return result
 
 

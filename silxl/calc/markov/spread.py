@@ -11,15 +11,13 @@ from math import isnan
 import numpy as np
 
 from silxl.calc.groups import Floats, Ints, Like, Vote
-from silxl.calc.markov import timeline
 from silxl.calc.markov.builder import class_shares
 from silxl.calc.markov.segments import Measure
-from silxl.calc.markov.solve import evaluate_many, models_of
+from silxl.calc.markov.solve import evaluate_many, laborious
 
 _KNOTS_PER_E_FOLD = 4
 _KNOTS, _KNOTS_PER_RATE = 24, 10
 _NARROW = 0.7  # the deviation of log λ at an error factor of about 3; a wider spread takes more knots
-_MUCH_WORK = 300_000  # tests times the square of the chains
 _CORRECTED_AT = (0.05, 0.5, 0.95)  # quantiles of the figures
 
 Solve = Callable[[Ints], Floats]  # the figures of these samples
@@ -60,19 +58,17 @@ def over_several_rates(part: Like | Vote, draws: Floats, channels: list[Floats],
 def nearly(parts: Sequence[Like | Vote], measure: Measure) -> Floats:
     """The figures of parts that differ only in their rates, within about 0.1 %.
 
-    Those of a large model with many tests are estimates, corrected by the solutions for a few of them.
+    Those of `laborious` parts are estimates, corrected by the solutions for a few of them.
     """
-    models = list(models_of(parts))
-    work = sum(timeline.count_events(model).sum() * len(model.tested_by) ** 2 for _, model in models) / len(parts)
     certified = any(isinstance(part, Like) and part.certified(measure) for part in parts)
-    if work > _MUCH_WORK and len(parts) > 2 * len(_CORRECTED_AT) and not certified:
-        figures, (places, each) = np.empty(len(parts)), zip(*models, strict=True)
-        figures[np.concatenate(places)] = timeline.estimates(each, measure)
-        few = np.argsort(figures)[(np.array(_CORRECTED_AT) * (len(parts) - 1)).astype(np.int64)]
-        if figures.min() > 0:
-            ratios = evaluate_many([parts[i] for i in few], measure, strict=False) / figures[few]
-            return figures * np.interp(np.log(figures), np.log(figures[few]), ratios)
-    return evaluate_many(parts, measure, strict=False)
+    if certified or len(parts) <= 2 * len(_CORRECTED_AT) or not laborious(parts[:1])[0]:
+        return evaluate_many(parts, measure, strict=False)
+    figures = evaluate_many(parts, measure, strict=False, exact_below=0.0)
+    few = np.argsort(figures)[(np.array(_CORRECTED_AT) * (len(parts) - 1)).astype(np.int64)]
+    if not figures.min() > 0:
+        return evaluate_many(parts, measure, strict=False)
+    ratios = evaluate_many([parts[i] for i in few], measure, strict=False) / figures[few]
+    return figures * np.interp(np.log(figures), np.log(figures[few]), ratios)
 
 
 def _spread_out(points: Floats, count: int) -> Ints:

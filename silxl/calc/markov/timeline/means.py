@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from silxl.calc.groups import Floats, Ints
+from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.markov.model import SAME, Channel, Model
 from silxl.calc.markov.segments import Measure, Segments
 from silxl.calc.markov.timeline.batches import count_events, solved
@@ -18,6 +18,7 @@ _MANY_TESTS = 200
 # The nodes of a short segment, by how many of these its length in repair times, times the degree, has reached.
 _BENDS, _NODES = (0.5, 2.5, 6.0, 12.0), np.array([2, 3, 4, 5, 99])
 _MUCH_LONGER = 200
+_MUCH_WORK = 1_000_000  # tests times the square of the chains
 _INSTANTS = 1000
 _IN_BYPASS = 0.25  # the least share of the instants, where there is a bypass
 _GOLDEN = (5**0.5 - 1) / 2
@@ -30,6 +31,10 @@ def averages(models: Sequence[Model], measure: Measure) -> Floats:
         integrals = segments.integrals(measure, _most_nodes(segments))
         found.append(np.bincount(segments.row, integrals * weight) / segments.model.horizon)
     return np.concatenate(found)
+
+
+def laborious(model: Model) -> Bools:
+    return count_events(model) * len(model.tested_by) ** 2 > _MUCH_WORK
 
 
 def estimates(models: Sequence[Model], measure: Measure) -> Floats:
