@@ -6,7 +6,6 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import accumulate
 from math import inf, isnan, lcm, nan
 from operator import attrgetter, is_, mul
@@ -44,6 +43,8 @@ def common_period(periods: Sequence[float]) -> float:
     for period in set(periods):
         ratio = longest / period
         if abs(ratio - round(ratio)) > SAME * 1e-3 * ratio:
+            from fractions import Fraction
+
             fraction = Fraction(ratio).limit_denominator(20_000)
             if abs(fraction - ratio) > SAME * 1e-3 * ratio:
                 return inf

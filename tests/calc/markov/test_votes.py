@@ -150,3 +150,13 @@ def test_intervals_without_a_common_multiple_need_a_mission():
         pfd(Vote(1, members))
     with_mission = Vote(1, [replace(member, mission_time=25 * YEAR) for member in members])
     assert pfd(with_mission) == near(1e-12 * YEAR**2 / np.pi / 4, 0.02)
+
+
+def test_the_common_causes_within_a_vote_count_towards_its_being_very_large():
+    # Six channels, evenly staggered, and two kinds of common cause: 12 chains, and 24 with those of the two members.
+    rate, beta = 1e-3 / YEAR, 0.1
+    trio = Like(1, 3, rate, YEAR, mrt=0, staggered=True, pst_interval=YEAR / 7, pst_coverage=0.5)
+    small, very_large = (Vote(1, [replace(trio, beta=inner)] * 2, beta, staggered=True) for inner in (0.0, 1e-9))
+    # Each kind is partly mended for 5/6 of its interval. In 7 of 30 cases the two together strike every channel anyway.
+    both_partly_mended = (beta * rate / 2 * 5 / 6) ** 2 * YEAR * YEAR / 7
+    assert pfd(very_large) - pfd(small) == near(both_partly_mended * 23 / 30, 0.02)
