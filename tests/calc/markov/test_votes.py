@@ -157,6 +157,7 @@ def test_the_common_causes_within_a_vote_count_towards_its_being_very_large():
     rate, beta = 1e-3 / YEAR, 0.1
     trio = Like(1, 3, rate, YEAR, mrt=0, staggered=True, pst_interval=YEAR / 7, pst_coverage=0.5)
     small, very_large = (Vote(1, [replace(trio, beta=inner)] * 2, beta, staggered=True) for inner in (0.0, 1e-9))
-    # Each kind is partly mended for 5/6 of its interval. In 7 of 30 cases the two together strike every channel anyway.
+    # Each kind is partly mended for 5/6 of its interval, and is then in 1 to 5 channels that follow each other. The two
+    # rows of channels are 1, 2 … 5 apart for 1/7 of the time each, and 35 of those 125 cases strike all six anyway.
     both_partly_mended = (beta * rate / 2 * 5 / 6) ** 2 * YEAR * YEAR / 7
-    assert pfd(very_large) - pfd(small) == near(both_partly_mended * 23 / 30, 0.02)
+    assert pfd(very_large) - pfd(small) == near(both_partly_mended * (1 - 35 / 25 / 7), 0.005)
