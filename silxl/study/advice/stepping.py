@@ -14,7 +14,7 @@ CLEAR = 1 - 1e-9  # of a limit, by more than rounding noise
 # Below this interval the figure is as good as a straight line, which can show that no shorter one passes.
 _STRAIGHT = 3000.0
 _MOST_STEPS = 40
-_STEPS = 10.0 ** np.arange(12)
+_STEPS = np.array([10.0**power for power in range(12)])
 _PARTS = np.array([96, 48, 24, 12, 8, 6, 4, 3, 2])
 _TENS = np.array([10, 12, 15, 20, 25, 30, 40, 50, 60, 80])
 # Whole fractions and multiples of another interval.

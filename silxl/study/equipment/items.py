@@ -65,7 +65,7 @@ class Item:
 
 
 class Lone(NamedTuple):
-    """Columns of the rows that are plainly an item each: a name that is just a tag, which stands nowhere else."""
+    """Columns of the rows that are plainly an item each: their name holds one tag, which stands nowhere else."""
 
     positions: list[int]
     results: list[SifResult]
@@ -78,6 +78,7 @@ class Plant:
     """Most of a large plant's items are `lone`. Objects are made of those only when all `items` are asked for."""
 
     def __init__(self, results: Sequence[SifResult], study: Study) -> None:
+        """A row whose name is not plain, or whose stem stands elsewhere too, is read in full."""
         self.results = list(results)
         sifs = [result.sif for result in results]
         inputs = [row for sif in sifs for row in sif.rows.groups]
@@ -85,7 +86,10 @@ class Plant:
         places, cells = list(map(itemgetter(0), inputs)), list(map(itemgetter(1), inputs))
         rows: list[Any] = list(map({row.place: row for sif in sifs for row in sif.walk()}.get, places))
         names = first_names(cells)
-        stems = [stem if row and not row.members else "" for stem, row in zip(plain_stems(names), rows, strict=True)]
+        stems = [
+            stem if row and not row.members and result.sif.tag not in name else ""
+            for stem, row, result, name in zip(plain_stems(names), rows, of_row, names, strict=True)
+        ]
 
         def uses_at(positions: list[int]) -> list[Use]:
             return [use for n in positions if (use := _use(n, of_row[n], places[n], rows[n], cells[n]))]

@@ -22,8 +22,6 @@ _TAG = re.compile(
     r"(?P<more>(?: ?(?:[/,&+-]|\.\.) ?[A-Ha-h](?![\w]|-\d)|/\d+[A-H]?(?![\w-])"
     r"|(?:, ?| ?& ?)\d{3,}[A-H]?(?=[,&]| &|$))*)"
 )
-# Most names are a tag such as 10-PT-101 or PT-101 A/B and no more, and are read quickly.
-_PLAIN = re.compile(r"(?:([0-9]+)-|)([A-Z]{2,5}-)0*([1-9][0-9]*)(?: ?(A(?:/B(?:/C(?:/D)?)?)?))?")
 _SPELLINGS: tuple[tuple[re.Pattern[str], Any], ...] = (
     (re.compile(r"(?<=\d) ?(ABC?D?)\b"), lambda found: "/".join(found[1])),
     (re.compile(r"(?<=\d) ?\(([A-H](?:\W+[A-H])*)\)"), r"\1"),
@@ -40,33 +38,34 @@ _SYSTEM = re.compile(r"\b(?:ESD|PSD|USD|BMS|FGS|F&G)\b")
 _MORE = re.compile(r"([^\w ]+) ?(\w+)")
 _WITHOUT_GAPS = str.maketrans("", "", " _-")
 _VESSEL = re.compile(r"[\d.]*(?:[A-Z]|TK|HX)-")
+# Most names are one tag such as 10-PT-101 or PT101 A/B, perhaps among ordinary words, and are read quickly.
+_PLAIN = re.compile(
+    rf"((?:[A-Za-z][a-z]+ )*)(?!{_NO_TAG.pattern})([0-9]*)(?:(?<=[0-9])-|)([A-Z]{{2,5}})[ -]?0*([1-9][0-9]*)"
+    r"(?: ?([A-H](?:/[A-H])*)|)((?: [A-Za-z][a-z]+)*)"
+)
 
 
 @lru_cache(maxsize=4096)
 def _is_plain(letters: str) -> bool:
-    return is_instrument(letters) and not _NO_EQUIPMENT.fullmatch(letters[:-1])
+    return bool(letters) and is_instrument(f"{letters}-") and not _NO_EQUIPMENT.fullmatch(letters)
 
 
 def plain_stems(names: Iterable[str]) -> list[str]:
-    """For each name that is one instrument's tag and no more: that tag `without_channel`. It is empty for the others.
+    """For each name that plainly holds one instrument's tag: that tag `without_channel`. It is empty for the others.
 
-    >>> plain_stems(["PT-0101 A/B", "10-XV-8", "Inlet valve XV-8", "TK-3", "SIL-3", ""])
+    >>> plain_stems(["PT-0101 A/B", "Inlet valve 10XV8", "XV-8/9", "TK-3", "SIL 3", ""])
     ['PT-101', '10XV-8', '', '', '', '']
     """
-    parts = [plain.groups("") if plain else ("",) * 4 for plain in map(_PLAIN.fullmatch, names)]
-    return [f"{area}{letters}{number}" if number and _is_plain(letters) else "" for area, letters, number, _ in parts]
-
-
-def _plain_tags(name: str) -> tuple[str, ...]:
-    area, letters, number, channels = plain.groups("") if (plain := _PLAIN.fullmatch(name)) else ("",) * 4
-    return tuple([f"{area}{letters}{number}{x}" for x in channels.split("/")]) if plain and _is_plain(letters) else ()
+    parts = [plain.group(2, 3, 4) if plain else ("", "", "") for plain in map(_PLAIN.fullmatch, names)]
+    return [f"{area}{letters}-{number}" if _is_plain(letters) else "" for area, letters, number in parts]
 
 
 @lru_cache(maxsize=65536)
 def _read(name: str) -> tuple[tuple[str, ...], str, str]:
     """All the tags in a name, the words before the first, and the other words."""
-    if plain := _plain_tags(name):
-        return plain, "", ""
+    if (plain := _PLAIN.fullmatch(name)) and _is_plain(plain[3]):
+        before, area, letters, number, channels, after = plain.groups("")
+        return tuple(dict.fromkeys([f"{area}{letters}-{number}{x}" for x in channels.split("/")])), before, after
     if not any(map(str.isdigit, name)):
         return (), name, ""
     name, tags, words, end = tidy(name), [], [], 0
@@ -133,8 +132,11 @@ def tagged_name(cells: Mapping[str, Any]) -> str:
 
 
 def first_names(rows: Iterable[Mapping[str, Any]]) -> list[str]:
-    """The cell of each row that is its `tagged_name` if it has a plain stem."""
-    return [cells.get("equipment_tag") or cells.get("group", "") for cells in rows]
+    """For each row, a cell that is its `tagged_name` if it holds a tag, or else nothing."""
+    return [
+        cells.get("equipment_tag") or (name if "-" in (name := cells.get("group", "")) or "device" not in cells else "")
+        for cells in rows
+    ]
 
 
 def system_of(cells: Mapping[str, Any]) -> str:

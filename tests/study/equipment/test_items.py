@@ -1,8 +1,13 @@
 """Which rows are the same equipment, where their data differ, and how seldom it may be tested."""
 
+import random
+import re
+
 import pytest
 
 import silxl
+from silxl.study.equipment import items as plant
+from silxl.study.equipment import tags
 from silxl.study.equipment.tags import tags_in
 from tests.registers import table
 from tests.study.equipment.plants import YEAR, items, row, shared_findings, verified
@@ -40,9 +45,49 @@ SPELLINGS = {
 }
 
 
-@pytest.mark.parametrize("tags", SPELLINGS)
-def test_spellings(tags):
-    assert {name: " ".join(tags_in(name)) for name in SPELLINGS[tags]} == dict.fromkeys(SPELLINGS[tags], tags)
+@pytest.mark.parametrize("read", SPELLINGS)
+def test_spellings(read):
+    assert {name: " ".join(tags_in(name)) for name in SPELLINGS[read]} == dict.fromkeys(SPELLINGS[read], read)
+
+
+def random_name(chance):
+    """Mostly a tag among words, and often something that only looks like one."""
+    return "".join(
+        chance.choice(parts)
+        for parts in (
+            ("", "", "", "Inlet valve ", "and ", "xv ", "A ", "V-1 "),
+            ("", "", "", "10-", "10", "-"),
+            ("PT", "XV", "XV", "TK", "V", "SIL", "CO", "NH", "RS", "IP", "Z"),
+            ("-", "-", "", " "),
+            ("1", "2", "02", "0", "31", "232", "232", "7.1", str(chance.randrange(1000))),
+            ("", "", "A", " B", "A/B", " A/B/C", "B/A/B", "AB", "/2", "J"),
+            ("", "", "", " valves", " and", " Alarm", " a", " AB", " ab"),
+        )
+    )
+
+
+def test_plain_names_are_read_as_any_other(monkeypatch):
+    chance = random.Random(1)
+    names = [random_name(chance) for _ in range(5000)]
+    stems, quickly = tags.plain_stems(names), list(map(tags._read.__wrapped__, names))
+    assert 300 < sum(map(bool, stems)) < 4000
+    monkeypatch.setattr(tags, "_PLAIN", re.compile("(?!)"))
+    assert quickly == list(map(tags._read.__wrapped__, names))
+    for name, stem in zip(names, stems, strict=True):
+        assert not stem or {*map(tags.without_channel, tags_in(name))} == {stem}, name
+
+
+def test_lone_rows_are_the_items_that_reading_every_row_in_full_gives(monkeypatch):
+    chance = random.Random(2)
+    rows = [
+        row(sif, chance.choice((f"{sif} valves", *[random_name(chance)] * 4)), voting=chance.choice(("1oo1", "2oo2")))
+        | {"Equipment tag": random_name(chance) if chance.random() < 0.2 else None}
+        for sif in (f"PZ-{n // 2 + 1}" for n in range(300))
+    ]
+    run = verified(rows)
+    assert len(plant.Plant(run.sifs, run.study).lone.rows) > 5
+    monkeypatch.setattr(plant, "plain_stems", lambda names: [""] * len(names))
+    assert verified(rows).equipment.items == run.equipment.items
 
 
 def sharing(*names, **more):
