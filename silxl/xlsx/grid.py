@@ -1,6 +1,8 @@
 """Cells as every reader hands them over, whatever the file format. Rows and columns count from 1."""
 
 import re
+from abc import abstractmethod
+from collections.abc import Iterator, MutableMapping
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -33,12 +35,19 @@ Value = str | float | bool | CellError | Percent | Dated
 Area = tuple[int, int, int, int]  # first row, first column, last row, last column
 
 
+class Rows(MutableMapping[int, dict[int, Value]]):
+    """Any other store of a sheet's rows than a dict."""
+
+    @abstractmethod
+    def __reversed__(self) -> Iterator[int]: ...
+
+
 @dataclass(slots=True)
 class Sheet:
     """`rows[row][column]`, both in rising order. Empty cells and rows are absent; all numbers are floats."""
 
     name: str
-    rows: dict[int, dict[int, Value]] = field(default_factory=dict)
+    rows: dict[int, dict[int, Value]] | Rows = field(default_factory=dict)
     merged: list[Area] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)

@@ -1,14 +1,16 @@
 """Reads an Office Open XML workbook, strict or transitional, a sheet at a time."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
+from itertools import chain
 
 from silxl.xlsx import limits, markup
-from silxl.xlsx.grid import UNCALCULATED, Sheet
+from silxl.xlsx.cell_arrays import CellArrays, PackedRows
+from silxl.xlsx.grid import UNCALCULATED, Sheet, Value
 from silxl.xlsx.limits import Damaged, Unreadable
 from silxl.xlsx.markup import Element, child, children, is_true
 from silxl.xlsx.number_formats import Meaning, meaning
@@ -106,13 +108,15 @@ class Workbook:
     def bodies(self, tab: Tab, places: Collection[tuple[int, int]]) -> dict[tuple[int, int], str]:
         """The XML of some cells, after their addresses."""
         found, wanted = {}, {row for row, _ in places}
-        for block in self.sheet_xml(tab).rows() if places else ():
-            for row in block:
-                if (number := int(row[: row.index(b'"')])) in wanted:
-                    parts = CELL.split(split_row(row)[2])
-                    for letters, body in zip(parts[1::3], parts[3::3], strict=True):
-                        if (place := (number, column_number(letters.decode()))) in places:
-                            found[place] = body.decode()
+        for row in chain.from_iterable(self.sheet_xml(tab).rows()) if places else ():
+            if (number := int(row[: row.index(b'"')])) in wanted:
+                parts = CELL.split(split_row(row)[2])
+                for letters, body in zip(parts[1::3], parts[3::3], strict=True):
+                    if (place := (number, column_number(letters.decode()))) in places:
+                        found[place] = body.decode()
+                wanted.remove(number)
+                if not wanted:
+                    break
         return found
 
     def rows_xml(self, tab: Tab) -> bytes:
@@ -163,17 +167,15 @@ class Workbook:
     def _sheet(self, tab: Tab, xml: SheetXml) -> Sheet:
         sheet = Sheet(tab.name, hidden=tab.hidden)
         reader = self._row_reader()
-        _read_rows(xml, reader, sheet, self._budget)
+        parts = _read_rows(xml, reader, sheet, self._budget)
         if not reader.values.any_formula:
             self._without_formulas.add(tab.part)
         for text in reader.values.uncalculated_ranges:
             top, left, bottom, right = parse_area(text)
             self._budget.spend((bottom - top + 1) * (right - left + 1), bottom - top + 1)
-            for row in range(top, bottom + 1):
-                cells = sheet.rows.get(row, {}) | dict.fromkeys(range(left, right + 1), UNCALCULATED)
-                sheet.rows[row] = dict(sorted(cells.items()))
-        if list(sheet.rows) != sorted(sheet.rows):
-            sheet.rows = dict(sorted(sheet.rows.items()))
+            row: dict[int, Value] = dict.fromkeys(range(left, right + 1), UNCALCULATED)
+            parts.append(CellArrays.of(dict.fromkeys(range(top, bottom + 1), row)))
+        sheet.rows = PackedRows(CellArrays.joined(parts))
         sheet.merged = [parse_area(item.get("ref", "")) for item in children(xml.root, "mergeCells", "mergeCell")]
         for item in children(xml.root, "cols", "col"):
             if is_true(item.get("hidden")) or float(item.get("width", 1)) == 0:
@@ -186,14 +188,17 @@ class Workbook:
         return sheet
 
 
-def _read_rows(xml: SheetXml, reader: RowReader, sheet: Sheet, budget: limits.CellBudget) -> None:
-    seen: set[int] = set()
-    for numbers, cells, hidden, empty_formulas in map(reader.read, xml.blocks()):
-        count = len(seen) + len(numbers)
+def _read_rows(xml: SheetXml, reader: RowReader, sheet: Sheet, budget: limits.CellBudget) -> list[CellArrays]:
+    """The cells of each block. The sheet gets its hidden rows and empty formulas."""
+    parts, seen, rows = [], set[int](), 0
+    for numbers, cells, filled_rows, hidden, empty_formulas in map(reader.read, xml.blocks()):
+        if not seen.isdisjoint(numbers) or len(set(numbers)) < len(numbers) or max(numbers) > limits.LAST_ROW:
+            bad = next(n for n, count in Counter(numbers).items() if count > 1 or n in seen or n > limits.LAST_ROW)
+            raise Damaged(f"sheet {sheet.name} holds row {bad} twice, or past the last row")
         seen.update(numbers)
-        if len(seen) < count or max(numbers) > limits.LAST_ROW:
-            raise Damaged(f"sheet {sheet.name} holds a row twice, or one past the last row")
-        sheet.rows.update(compress(zip(numbers, cells, strict=True), cells))
+        parts.append(cells)
+        rows += filled_rows
         sheet.hidden_rows.update(hidden)
         sheet.empty_formulas.update(empty_formulas)  # each is as dear to hold as three cells
-        budget.spend(sum(map(len, cells)) + 3 * len(empty_formulas), len(sheet.rows))
+        budget.spend(len(cells.rows) + 3 * len(empty_formulas), rows)
+    return parts

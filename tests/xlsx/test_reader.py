@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from silxl.errors import FileError
 from silxl.register.read.files import load
+from silxl.xlsx.cell_arrays import cells_in
 from silxl.xlsx.grid import UNCALCULATED, CellError, Dated, Percent
 from silxl.xlsx.package import Package
 from silxl.xlsx.reader import Workbook
@@ -165,6 +166,33 @@ def test_cells_out_of_order_are_sorted(read):
 def test_damage_is_refused_not_guessed_at(read, rows):
     with pytest.raises(FileError, match=r"a\.xlsx is damaged"):
         read(rows, strings="<si><t>a</t></si>")
+
+
+@pytest.mark.parametrize("between", [0, 30_000])
+def test_a_repeated_row_is_named(read, between):
+    rows = (f'<row r="{n}"><c r="A{n}"><v>1</v></c></row>' for n in (5, 7, *range(8, 8 + between), 7))
+    with pytest.raises(FileError, match="holds row 7 twice"):
+        read("".join(rows))
+
+
+def test_a_change_to_a_row_shows_in_its_columns(read):
+    rows = read("".join(f'<row r="{n}"><c r="B{n}"><v>{n}</v></c></row>' for n in range(1, 5))).rows
+    assert rows[1] == {2: 1.0}
+    rows[2][2] = "x"
+    assert cells_in(rows).by_row() == {1: 1.0, 2: "x", 3: 3.0, 4: 4.0}
+    del rows[3]
+    assert cells_in(rows, 3).by_row() == {4: 4.0}
+    rows[4] = {2: "y"}
+    assert cells_in(rows, 4, 4).by_row() == {4: "y"}
+
+
+def test_many_numbers_that_differ_in_one_digit_are_told_apart(read):
+    chance = random.Random(1)
+    texts = ["1.234567890123456789E-07"] * 20_000
+    texts = [x[:at] + chance.choice("123456789") + x[at + 1 :] for x in texts for at in [chance.choice((0, 9, 16, 23))]]
+    texts += [f"{chance.randrange(9000)}E-9" for _ in texts]
+    sheet = read("".join(f'<row r="{n}"><c r="A{n}"><v>{x}</v></c></row>' for n, x in enumerate(texts, 1)))
+    assert [row[1] for row in sheet.rows.values()] == list(map(float, texts))
 
 
 REWRITINGS = {

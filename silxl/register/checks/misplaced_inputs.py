@@ -92,10 +92,11 @@ def flag_tags_on(sheet: Sheet, sifs: Mapping[str, SifRows], should_be_read: bool
 def flag_unread_devices(found: Found, table: InputTable, devices: Mapping[str, Device]) -> None:
     """Makes an error of a row that names one more device in an unread column, as its rates would be left out."""
     unread = [h for h in table.layout.headings if not h.key and not is_ignored(found, h)]
-    for record in table.records if devices and unread else ():
+    columns = [(heading, found.column(heading.column)) for heading in unread if devices]
+    for record in table.records if columns else ():
         used = identity("+".join(record.values.get(key, "") for key in DEVICE_KEYS))
-        for heading in unread if used.strip("+") else ():
-            cell = found.sheet.rows[record.place.row].get(heading.column)
+        for heading, cells in columns if used.strip("+") else ():
+            cell = cells.get(record.place.row)
             if isinstance(cell, str) and identity(cell) in devices and identity(cell) not in used:
                 here = address(table.layout.sheet, record.place.row, heading.column)
                 message = f"The device {quoted(cell)} stands in a column that is not read."

@@ -111,14 +111,15 @@ def _keep_figures(found: Found, heading: Heading) -> Finding | None:
     layout, quantity = found.layout, RATE if "pfh" in heading.text.casefold() else PROBABILITY
     unit = next((part for part in split_header(heading.text)[1] if quantity.factor_of(part)), "")
     compared = names_a_result(heading.text)
-    for number, row in found.rows():
+    of_groups = set().union(*(found.column(layout.columns.get(key, 0)) for key in ("tag", "voting", "device")))
+    for number, typed in found.column(heading.column).items():
         try:
-            value = read(quantity, row[heading.column], unit, found.sheet.decimal_comma) if heading.column in row else 0
+            value = read(quantity, typed, unit, found.sheet.decimal_comma)
         except InputError:
             compared, value = False, None
         if value:
             cell = layout.address(number, heading.column)
             layout.unread_figures.setdefault(number, []).append((cell, heading.text, value))
-            compared = compared and any(layout.columns.get(key) in row for key in ("tag", "voting", "device"))
+            compared = compared and number in of_groups
     message = f"The column {quoted(heading.text)} is not read, but its header mentions a PFD or PFH."
     return None if compared else f.UNREAD_COLUMN.at(found.header_cell(heading.column), message)

@@ -45,7 +45,7 @@ def input_hash(
             try:
                 digest.update(struct.pack(f"<{len(column)}d", *column))
             except struct.error:
-                digest.update(json.dumps(column).encode())
+                digest.update(json.dumps(column, check_circular=False).encode())
         errors = [(n, sorted(x.message for x in r.errors.values())) for n, r in enumerate(table.records) if r.errors]
         digest.update(json.dumps(errors).encode())
     for row in sorted(json.dumps([row.values, sorted(row.errors)], sort_keys=True) for row in borrowed):

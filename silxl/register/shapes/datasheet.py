@@ -124,7 +124,7 @@ def as_meant(found: Found) -> Found:
     found = found.reading(matches)
     harmless = []
     for heading in (each for each in found.layout.headings if not each.key):
-        cells = {row[heading.column] for _, row in found.rows() if heading.column in row}
+        cells = set(found.column(heading.column).values())
         like = resembled(found.schema, heading.text, cells)
         if "spurious" in words(heading.text) or not any(x.quantity and x.key in DEVICES.by_key for x in like):
             harmless.append(heading.column)

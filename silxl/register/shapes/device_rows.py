@@ -22,6 +22,7 @@ from silxl.register.tables.layout import Found
 from silxl.register.tables.wording import folded, mentions, words
 from silxl.study.findings import Finding, declare
 from silxl.study.rows import InputRow, Place, SifRows
+from silxl.xlsx.cell_arrays import runs_of
 
 # fmt: off
 JOINED = declare("ROWS_JOINED", "info",
@@ -67,8 +68,11 @@ def clues_in(tables: Iterable[Found]) -> Clues:
                 clues.merged[Place(layout, top)] = range(top, bottom + 1)
         for heading in (each for each in layout.headings if not each.key and not is_ignored(found, each)):
             start = "Channel " if fold(heading.text) in folded("channel") else ""
-            for number, row in found.rows() if start or mentions(words(heading.text), "instrument") else ():
-                clues.names[Place(layout, number)].append(start + shown(row.get(heading.column, "")))
+            if start or mentions(words(heading.text), "instrument"):
+                cells = found.cells()
+                names = cells.column(heading.column).by_row()
+                for number in runs_of(cells.rows)[0]:
+                    clues.names[Place(layout, number)].append(start + shown(names.get(number, "")))
     return clues
 
 

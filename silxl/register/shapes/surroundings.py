@@ -6,6 +6,8 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
+
 from silxl.errors import InputError
 from silxl.quantities.choices import SIL
 from silxl.quantities.inputs.group import OTHER
@@ -17,6 +19,7 @@ from silxl.register.tables.records import InputTable
 from silxl.register.tables.wording import mentions, words
 from silxl.study import findings as f
 from silxl.study.findings import Finding, declare
+from silxl.xlsx.cell_arrays import PackedRows, cells_in
 from silxl.xlsx.grid import column_letters
 
 # fmt: off
@@ -39,7 +42,7 @@ def without_neighbour(tables: list[Found], findings: list[Finding]) -> list[Foun
         return tables
     found = tables[0]
     sheet, top = found.sheet, found.layout.header_rows.start
-    used = sorted(set().union(*(row for n, row in sheet.rows.items() if top <= n <= found.layout.last_row)))
+    used = cells_in(sheet.rows, top, found.layout.last_row).used_columns()
     edges = {edge for area in sheet.tables if area[0] in found.layout.header_rows for edge in (area[1], area[3] + 1)}
     parts: list[list[int]] = []
     for column in used:
@@ -50,9 +53,9 @@ def without_neighbour(tables: list[Found], findings: list[Finding]) -> list[Foun
     beside = [part for part in parts if part is not main and _is_unrelated(found, part, main)]
     if not beside:
         return tables
-    dropped = {column for part in beside for column in part}
-    rows = ((n, {c: x for c, x in row.items() if n < top or c not in dropped}) for n, row in sheet.rows.items())
-    again = find_tables(replace(sheet, rows={n: row for n, row in rows if row}), found.schema, found.mapping, True)
+    cells, dropped = cells_in(sheet.rows), [column for part in beside for column in part]
+    rest = PackedRows(cells.take((cells.rows < top) | ~np.isin(cells.columns, dropped)))
+    again = find_tables(replace(sheet, rows=rest), found.schema, found.mapping, True)
     if again:
         findings += (_note(found, again[0], part) for part in beside)
     return again or tables
@@ -90,7 +93,7 @@ def _note(found: Found, register: Found, part: list[int]) -> Finding:
     cell = found.header_cell(part[0])
     span = f"Columns {column_letters(part[0])} to {column_letters(part[-1])} are taken for another table"
     for heading in (each for each in found.layout.headings if each.column in part):
-        cells = {row[heading.column] for _, row in found.rows() if heading.column in row}
+        cells = set(found.column(heading.column).values())
         inputs = [found.schema.by_key[heading.key]] if heading.key else resembled(found.schema, heading.text, cells)
         lacking = any(each.vital and each.key not in register.layout.columns for each in inputs)
         if lacking or mentions(words(heading.text), "result") or "lambda" in words(heading.text):
@@ -107,9 +110,10 @@ def with_device_sils(found: Found) -> tuple[Found, list[Finding]]:
     if not column or not found.matches[column].weak or found.blocks or "claimed_sil" in columns:
         return found, []
     sils, tag = defaultdict(list), None
-    for _, row in found.rows():
-        tag = row.get(columns.get("tag", 0), tag)
-        if column in row and (sil := SIL.find(row[column])) is not None:
+    tags, cells = found.column(columns.get("tag", 0)), found.column(column)
+    for row in sorted(tags.keys() | cells.keys()):
+        tag = tags.get(row, tag)
+        if row in cells and (sil := SIL.find(cells[row])) is not None:
             sils[tag].append(sil)
     several = [set(each) for each in sils.values() if len(each) > 1]
     if 2 * sum(len(each) > 1 for each in several) <= len(several) or "target" in words(found.stacks[column][-1].text):

@@ -122,7 +122,7 @@ def _with_quantity(found: Found) -> tuple[Found, list[Finding]]:
     """A column that may count the devices is taken to, which is the worse reading."""
     for heading in _unread(found) if "quantity" not in found.layout.columns else ():
         column = heading.column
-        if may_count(heading.text, (row[column] for _, row in found.rows() if column in row)):
+        if may_count(heading.text, found.column(column).values()):
             if _counts_channels(found, column, found.layout.columns.get("voting", 0)):
                 found = replace(found, elsewhere={*found.elsewhere, column})
                 continue
@@ -145,5 +145,5 @@ def _without_channel_counts(found: Found) -> Found:
 
 def _counts_channels(found: Found, column: int, voting: int) -> bool:
     """Whether each of its numbers is the N of its row's voting."""
-    pairs = ((shown(row.get(voting, "")), shown(row[column])) for _, row in found.rows() if column in row)
-    return all(f"oo{count}" in typed.casefold() for typed, count in pairs)
+    votings, counts = found.column(voting), found.column(column)
+    return all(f"oo{shown(count)}" in shown(votings.get(row, "")).casefold() for row, count in counts.items())

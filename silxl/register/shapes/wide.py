@@ -77,7 +77,7 @@ def _read_block(found: Found, block: Block, shared: InputTable, settings: Settin
     inherited = [each for each in shared.layout.headings if each.key and each.key not in (*keys, *CLAIM_KEYS)]
     empty = shared.layout.empty - keys
     layout = replace(found.layout, headings=[*own, *inherited], whole=found.layout, empty=empty, times_named={})
-    others = {column for _, row in found.rows() for column in row}.difference(block.matches)
+    others = set(found.cells().used_columns()).difference(block.matches)
     return read_table(replace(found, layout=layout, matches=block.matches, elsewhere=others), settings)
 
 

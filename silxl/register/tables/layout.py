@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice, takewhile
+from functools import cache
+from itertools import compress, islice
 
 from silxl.quantities.inputs import CLAIM_KEYS, DEVICE_KEYS, FIGURE_KEYS
 from silxl.quantities.values import RATE
@@ -25,6 +27,7 @@ from silxl.register.tables.headers import (
 from silxl.register.tables.schema import Schema
 from silxl.register.tables.wording import has_symbol, mentions, words
 from silxl.study.rows import Heading, Layout
+from silxl.xlsx.cell_arrays import CellArrays, PackedRows, cells_in, runs_of
 from silxl.xlsx.grid import Sheet, Value
 
 _ROWS_SEARCHED = 1000
@@ -61,22 +64,29 @@ class Found:
         layout = self.layout
         return layout.address(layout.header_row, column) if column else layout.cell("", layout.header_row)
 
-    def rows(self) -> Iterator[tuple[int, dict[int, Value]]]:
-        """The rows under the header. A cell that is merged downwards counts in each of its rows."""
+    def cells(self) -> CellArrays:
+        """The cells under the header. One that is merged downwards counts in each of its rows that holds anything."""
         first, last = self.layout.header_rows.stop, self.layout.last_row
-        span, filled = range(first, last + 1), self.sheet.rows
-        if 2 * len(span) < len(filled):
-            rows = {n: filled[n] for n in span if n in filled}
-        else:
-            rows = filled.copy()
-            for n in [*takewhile(first.__gt__, filled), *takewhile(last.__lt__, reversed(filled))]:
-                rows.pop(n, None)
-        for top, left, bottom, _ in self.sheet.merged:
-            if top < bottom and left in self.matches and left in rows.get(top, ()):
-                for number in range(top + 1, min(bottom, last) + 1):
-                    if number in rows:
-                        rows[number] = dict(sorted({**rows[number], left: rows[top][left]}.items()))
-        return iter(rows.items())
+        cells = cells_in(self.sheet.rows, first, last)
+        merged = [x for x in self.sheet.merged if first <= x[0] < min(x[2], last) and x[1] in self.matches]
+        if not merged:
+            return cells
+        numbers, _ = runs_of(cells.rows)
+        columns = {left: cells.column(left).by_row() for left in {area[1] for area in merged}}
+        carried: dict[int, dict[int, Value]] = {}
+        for top, left, bottom, _ in merged:
+            if top in columns[left]:
+                for number in numbers[bisect_right(numbers, top) : bisect_right(numbers, bottom)]:
+                    carried.setdefault(number, {})[left] = columns[left][top]
+        return CellArrays.joined([cells, CellArrays.of(carried)])
+
+    def column(self, column: int) -> dict[int, Value]:
+        """One column of those cells, by row."""
+        return self.cells().column(column).by_row()
+
+    def rows(self) -> Iterator[tuple[int, dict[int, Value]]]:
+        """Those cells a row at a time, which is slower."""
+        return iter(PackedRows(self.cells()).items())
 
 
 def find_tables(sheet: Sheet, schema: Schema, mapping: HeaderMap | None = None, thorough: bool = False) -> list[Found]:
@@ -89,19 +99,23 @@ def find_tables(sheet: Sheet, schema: Schema, mapping: HeaderMap | None = None, 
     table = next(filter(None, (_header_at(sheet, schema, mapping, top, 0) for top in tops)), None)
     if table is None:
         return []
-    tables = [table]
-    watched, seen = _watched_column(table), {}
-    for number, row in sheet.rows.items():
-        cell = row.get(watched)
-        if number < table.layout.header_rows.stop or not isinstance(cell, str):
-            continue
-        if cell not in seen:
-            seen[cell] = _is_name(schema, mapping, cell)
-        if seen[cell] and (following := _header_at(sheet, schema, mapping, number, number)):
-            table.layout.last_row = next(n for n in range(number - 1, 0, -1) if n in sheet.rows)
-            tables.append(table := following)
-            watched = _watched_column(table)
-    return tables
+    tables, below = [table], cells_in(sheet.rows, table.layout.header_rows.stop)
+
+    @cache
+    def rows_with_a_name(column: int) -> list[int]:
+        rows, _, cells = (each.tolist() for each in below.column(column))
+        names = {cell for cell in set(cells) if _is_name(schema, mapping, cell)}
+        return list(compress(rows, map(names.__contains__, cells))) if names else []
+
+    while True:
+        rows = rows_with_a_name(_watched_column(table))
+        for index in range(bisect_left(rows, table.layout.header_rows.stop), len(rows)):
+            if following := _header_at(sheet, schema, mapping, rows[index], rows[index]):
+                table.layout.last_row = next(n for n in range(rows[index] - 1, 0, -1) if n in sheet.rows)
+                tables.append(table := following)
+                break
+        else:
+            return tables
 
 
 def _watched_column(table: Found) -> int:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import compress, islice, repeat
 from math import isclose
 from typing import Any
+
+import numpy as np
 
 from silxl.columns import records as named_tuples
 from silxl.errors import InputError
@@ -20,6 +24,7 @@ from silxl.study import findings as f
 from silxl.study.findings import Finding
 from silxl.study.model import Settings
 from silxl.study.rows import PLAIN_FIGURES, Heading, InputRow, Layout, Place
+from silxl.xlsx.cell_arrays import CellArrays, Ints, runs_of
 from silxl.xlsx.grid import Value
 
 # The direction that raises a PFD or PFH, for figures that stand in for an input which declares one.
@@ -28,7 +33,7 @@ _WORSE |= dict.fromkeys(("mttf", "mttf_d"), "lower")
 _ROUNDING = 0.05  # two digits of one figure in two units may differ by this much
 _BARE_DANGEROUS = replace(values.RATE, bare=(0.0, 1e-4))  # above one failure in 14 months, it is probably per year
 
-_Row = dict[int, Value]
+_Errors = defaultdict[int, dict[str, Finding]]  # by row
 
 
 @dataclass(slots=True)
@@ -79,13 +84,12 @@ def _worse(column: Column) -> str:
 
 
 def read_table(found: Found, settings: Settings) -> InputTable:
-    layout, sheet = found.layout, found.sheet
-    rows = dict(found.rows())
-    places = named_tuples(Place, [layout] * len(rows), rows)
-    hidden = map((rows if sheet.hidden else sheet.hidden_rows).__contains__, rows)
-    records = named_tuples(InputRow, places, [{} for _ in rows], [{} for _ in rows], hidden)
-    findings = _check_other_columns(found, rows, records)
+    layout, sheet, cells = found.layout, found.sheet, found.cells()
+    cells = cells._replace(values=cells.values.copy())  # each becomes the value that it is read as
+    errors: _Errors = defaultdict(dict)
+    findings = _check_other_columns(found, cells, errors)
     readers: dict[int, _Reader] = {}
+    is_read = np.zeros(len(cells.rows), bool)
     for index, heading in enumerate(layout.headings):
         if match := found.matches.get(heading.column):
             if heading.key in (*PLAIN_FIGURES, *PLAIN_FIGURES.values()) and (hours := time_named(heading.text)):
@@ -93,20 +97,22 @@ def read_table(found: Found, settings: Settings) -> InputTable:
             setting = match.column.quantity.setting if match.column.quantity else ""
             if not heading.unit and setting and getattr(settings, setting):
                 layout.headings[index] = heading = heading._replace(unit=getattr(settings, setting))
-            readers[heading.column] = _reader_for(found, heading, match, rows.values())
-    known = {column: (reader.key, reader.known) for column, reader in readers.items()}
-    for record, row in zip(records, rows.values(), strict=True):  # by column, memory would be far slower
-        typed = record.values
-        for column, cell in row.items():
-            if column in known:
-                key, seen = known[column]
-                value = seen.get(cell)
-                if value is None or cell is True or cell is False:  # True would be taken for 1.0
-                    readers[column].take(record, cell)
-                else:
-                    typed[key] = value
+            own = np.flatnonzero(cells.columns == heading.column)
+            typed = cells.values[own].tolist()
+            reader = _reader_for(found, heading, match, typed)
+            if isinstance(reader, _Again):
+                same = [column for column, other in readers.items() if other.key == reader.key]
+                reader.others = cells.take(is_read & np.isin(cells.columns, same)).by_row()
+            is_read[own], read = reader.take(cells.rows[own], typed, errors)
+            cells.values[own], readers[heading.column] = np.fromiter(read, object, len(own)), reader
     findings += (finding for reader in readers.values() for finding in reader.finish())
-    filled = [record for record in records if record.values or record.errors]
+
+    rows, _ = runs_of(cells.rows)
+    dicts = _by_keys(rows, cells if is_read.all() else cells.take(is_read), readers)
+    hidden = repeat(True, len(rows)) if sheet.hidden else map(sheet.hidden_rows.__contains__, rows)
+    places = named_tuples(Place, [layout] * len(rows), rows)
+    records = named_tuples(InputRow, places, dicts, map(errors.__getitem__, rows), hidden)
+    filled = records if all(dicts) else [record for record in records if record.values or record.errors]
     for finding in findings:
         if finding.code == f.DUPLICATE_COLUMN.code:
             for record in filled:
@@ -114,24 +120,30 @@ def read_table(found: Found, settings: Settings) -> InputTable:
     return InputTable(layout, filled, findings)
 
 
-def _check_other_columns(found: Found, rows: dict[int, _Row], records: list[InputRow]) -> list[Finding]:
+def _by_keys(rows: list[int], cells: CellArrays, readers: dict[int, _Reader]) -> list[dict[str, Any]]:
+    """The values of each row. Of two columns with one key, the later counts."""
+    keys = np.empty(max(readers, default=0) + 1, object)
+    keys[list(readers)] = [reader.key for reader in readers.values()]
+    pairs = zip(keys[cells.columns].tolist(), cells.values.tolist(), strict=True)
+    counts = np.diff(cells.rows.searchsorted(rows, "right"), prepend=0)
+    return list(map(dict, map(islice, repeat(pairs), counts.tolist())))
+
+
+def _check_other_columns(found: Found, table: CellArrays, errors: _Errors) -> list[Finding]:
     """Checks the columns that are no input."""
     headings = found.layout.headings
     for index, heading in enumerate(headings):
         if not heading.key and is_not_needed(heading.text):
             headings[index] = heading._replace(title="not needed")
     passed = {*found.elsewhere, *(each.column for each in headings if each.key or is_not_needed(each.text))}
-    others = set().union(*rows.values()) - passed
-    columns: dict[int, dict[int, Value]] = {column: {} for column in others}
-    for number, row in rows.items() if others else ():
-        for column in others.intersection(row):
-            columns[column][number] = row[column]
+    others = set(table.used_columns()) - passed
+    columns = table.take(np.isin(table.columns, list(others))).by_column() if others else {}
     unheaded = [Heading(column, "", "", "", "") for column in sorted(columns.keys() - {x.column for x in headings})]
     findings = []
     for heading in (each for each in (*headings, *unheaded) if each.column in columns):
-        cells = columns[heading.column]
+        cells = columns[heading.column].by_row()
         if (owner := unit_for(found, heading, list(cells.values()))) is not None:
-            _join_units(cells, owner, rows)
+            _join_units(cells, owner, table)
             if heading in headings:
                 title = f"unit of {found.matches[owner].column.title}"
                 headings[headings.index(heading)] = heading._replace(title=title)
@@ -139,21 +151,20 @@ def _check_other_columns(found: Found, rows: dict[int, _Row], records: list[Inpu
         finding, bad_cells = check_unread(found, heading, list(cells.values()))
         if finding:
             findings.append(finding)
-            for number, record in zip(rows, records, strict=True) if bad_cells else ():
-                if number in cells and cells[number] in bad_cells:
-                    record.errors[finding.cell] = finding
+            for number in compress(cells, map(bad_cells.__contains__, cells.values())):
+                errors[number][finding.cell] = finding
     return findings
 
 
-def _join_units(units: dict[int, Value], owner: int, rows: dict[int, _Row]) -> None:
+def _join_units(units: dict[int, Value], owner: int, table: CellArrays) -> None:
     """Joins each unit to its number in the column `owner`, as if it were typed in that cell."""
-    for number, typed in units.items():
-        cell, unit = rows[number].get(owner), unbracketed(shown(typed))
+    for index in np.flatnonzero(table.columns == owner):
+        cell, unit = table.values[index], unbracketed(shown(units.get(table.rows[index], "")))
         if unit.casefold() not in BLANKS and isinstance(cell, str | float) and not has_unit(cell):
-            rows[number] = {**rows[number], owner: f"{shown(cell)} {unit}"}
+            table.values[index] = f"{shown(cell)} {unit}"
 
 
-def _reader_for(found: Found, heading: Heading, match: Match, rows: Iterable[_Row]) -> _Reader:
+def _reader_for(found: Found, heading: Heading, match: Match, cells: list[Value]) -> _Reader:
     layout, column, header = found.layout, match.column, found.header_cell(heading.column)
     if layout.columns[column.key] != heading.column:
         first = next(each for each in layout.headings if each.key == column.key)
@@ -162,7 +173,6 @@ def _reader_for(found: Found, heading: Heading, match: Match, rows: Iterable[_Ro
             return _Again(found, heading, column)
         message = f"{layout.address(layout.header_row, first.column)} and {header} are both read as {column.title}."
         return _Twice(found, heading, column, f.DUPLICATE_COLUMN.at(header, message))
-    cells = (row[heading.column] for row in rows if heading.column in row)
     if match.problem and (mentions(words(heading.text), "qualifier") or not all(map(has_unit, cells))):
         message = f"The header {quoted(heading.text)} is unclear: {match.problem}."
         return _Unclear(found, heading, column, f.DOUBTFUL_UNIT.at(header, message))
@@ -171,45 +181,72 @@ def _reader_for(found: Found, heading: Heading, match: Match, rows: Iterable[_Ro
     return _Reader(found, heading, column)
 
 
+class _Readings(dict[Value, Any]):
+    """What each cell is read as: a value, None for a blank, or its error. Equal cells are read once."""
+
+    def __init__(self, read: Callable[[Value], Any]) -> None:
+        self._read, self.all_usable = read, True
+
+    def __missing__(self, cell: Value) -> Any:
+        try:
+            value = self._read(cell)
+        except InputError as error:
+            self.all_usable = False
+            return error
+        if value is None:
+            self.all_usable = False
+        if cell is not True and cell is not False:
+            self[cell] = value
+        return value
+
+    def of(self, cells: list[Value]) -> list[Any]:
+        typed = list(map(self.__getitem__, cells))
+        if (0 in self or 1 in self) and bool in set(map(type, cells)):  # True is equal to 1.0, but is no number
+            return [self.__missing__(cell) if isinstance(cell, bool) else self[cell] for cell in cells]
+        return typed
+
+
 class _Reader:
-    """Reads one column's cells into their records."""
+    """Reads one column."""
 
     def __init__(self, found: Found, heading: Heading, column: Column, fault: Finding | None = None) -> None:
         self.found, self.heading, self.column, self.key = found, heading, column, column.key
         self.faults = [fault] if fault else []  # of the header
-        self.known: dict[Value, Any] = {}  # the cells that need not be taken again, with their values
         self.filled = False
-        self.read = cell_reader(column, heading.unit, found.sheet.decimal_comma)
+        self.readings = _Readings(cell_reader(column, heading.unit, found.sheet.decimal_comma))
 
-    def take(self, record: InputRow, cell: Value) -> None:
-        try:
-            value = self.read(cell)
-        except InputError as error:
-            record.errors[self.key] = cell_finding(error, self.column.title, record.place.cell(self.key))
-            self.filled = True
-            return
-        if value is not None:
-            record.values[self.key], self.filled = value, True
-            if cell is not True and cell is not False:
-                self.known[cell] = value
+    def take(self, rows: Ints, cells: list[Value], errors: _Errors) -> tuple[list[bool] | bool, list[Any]]:
+        """Which of the cells give a value, and each one's value."""
+        typed = self.readings.of(cells)
+        self.filled = any(value is not None for value in typed)
+        if self.readings.all_usable:
+            return True, typed
+        for row, value in zip(rows.tolist(), typed, strict=True):
+            if isinstance(value, InputError):
+                errors[row][self.key] = cell_finding(value, self.column.title, self.found.layout.cell(self.key, row))
+        return [value is not None and not isinstance(value, InputError) for value in typed], typed
 
     def finish(self) -> Iterator[Finding]:
         """Marks the column if it is empty, and gives the findings on its header."""
         column, header = self.column, self.found.header_cell(self.heading.column)
+        known = (cell for cell, value in self.readings.items() if value is not None)
         if not self.filled:
             self.found.layout.empty.add(self.key)
-        if column.quantity and column.quantity.assumed and not self.heading.unit and not all(map(has_unit, self.known)):
+        if column.quantity and column.quantity.assumed and not self.heading.unit and not all(map(has_unit, known)):
             message = f"{column.title} has no unit: its numbers are read as {column.quantity.assumed}."
             yield f.DEFAULT_APPLIED.at(header, message, "Add the unit to the header.")
-        if self.known and self.heading.column in self.found.sheet.hidden_columns and not column.label:
+        hidden = self.heading.column in self.found.sheet.hidden_columns and not column.label
+        if hidden and any(value is not None for value in self.readings.values()):
             yield f.HIDDEN_INPUT.at(header, f"The column {column.title} is hidden, and was used.")
 
 
 class _Unclear(_Reader):
     """A column whose header leaves its unit in doubt. Each of its cells is an error."""
 
-    def take(self, record: InputRow, cell: Value) -> None:
-        record.errors[self.key], self.filled = self.faults[0], True
+    def take(self, rows: Ints, cells: list[Value], errors: _Errors) -> tuple[bool, list[Any]]:
+        for row in rows.tolist():
+            errors[row][self.key], self.filled = self.faults[0], True
+        return False, cells
 
     def finish(self) -> Iterator[Finding]:
         return iter(self.faults if self.filled else ())
@@ -218,8 +255,8 @@ class _Unclear(_Reader):
 class _Twice(_Reader):
     """A second column of an input, which is an error whatever it holds."""
 
-    def take(self, record: InputRow, cell: Value) -> None:
-        pass
+    def take(self, rows: Ints, cells: list[Value], errors: _Errors) -> tuple[bool, list[Any]]:
+        return False, cells
 
     def finish(self) -> Iterator[Finding]:
         return iter(self.faults)
@@ -228,23 +265,26 @@ class _Twice(_Reader):
 class _Again(_Reader):
     """A second column of an input, which gives the same figures in another unit. The worse of each pair counts."""
 
-    def take(self, record: InputRow, cell: Value) -> None:
-        column, key = self.column, self.key
-        here = self.found.layout.address(record.place.row, self.heading.column)
-        try:
-            value = self.read(cell)
-        except InputError as error:
-            record.errors[here] = cell_finding(error, column.title, here)
-            return
-        if value is not None:
-            other, self.filled = record.values.setdefault(key, value), True
-            named = isinstance(value, str) or isinstance(other, str)  # a β may be a checklist's name
-            if not (value == other if named else isclose(value, other, rel_tol=_ROUNDING)):
-                message = f"{column.title} is {column.show(value)} here, and {column.show(other)} in "
-                remedy = "Make them agree, or rename one of the two columns."
-                record.errors[here] = f.DUPLICATE_COLUMN.at(here, f"{message}{record.place.cell(key)}.", remedy)
-            if not named:
-                record.values[key] = (min if _worse(column) == "lower" else max)(value, other)
+    others: dict[int, Any]  # by row, the values that the columns before it give
+
+    def take(self, rows: Ints, cells: list[Value], errors: _Errors) -> tuple[list[bool], list[Any]]:
+        typed = [self._take(row, x, errors[row]) for row, x in zip(rows.tolist(), self.readings.of(cells), strict=True)]
+        return [value is not None for value in typed], typed
+
+    def _take(self, row: int, value: Any, errors: dict[str, Finding]) -> Any:
+        column, layout = self.column, self.found.layout
+        here = layout.address(row, self.heading.column)
+        if isinstance(value, InputError):
+            errors[here] = cell_finding(value, column.title, here)
+        if value is None or isinstance(value, InputError):
+            return None
+        other, self.filled = self.others.get(row, value), True
+        named = isinstance(value, str) or isinstance(other, str)  # a β may be a checklist's name
+        if not (value == other if named else isclose(value, other, rel_tol=_ROUNDING)):
+            message = f"{column.title} is {column.show(value)} here, and {column.show(other)} in "
+            remedy = "Make them agree, or rename one of the two columns."
+            errors[here] = f.DUPLICATE_COLUMN.at(here, f"{message}{layout.cell(self.key, row)}.", remedy)
+        return other if named else (min if _worse(column) == "lower" else max)(value, other)
 
     def finish(self) -> Iterator[Finding]:
         if self.filled:

@@ -6,16 +6,15 @@ is handed to `CellValues`, which knows every kind.
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
-from itertools import islice, repeat
-from math import isfinite, nan
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from silxl.xlsx import limits
-from silxl.xlsx.grid import Value
+from silxl.xlsx.cell_arrays import CellArrays
 from silxl.xlsx.limits import Damaged
 from silxl.xlsx.number_formats import Meaning
 from silxl.xlsx.worksheet.cell_values import EMPTY_FORMULA, CellValues, Strings
@@ -31,11 +30,13 @@ _FIRST_BYTES = [*(256**count - 1 for count in range(8)), -1]
 _LONGEST_NUMBER = 24
 _KEPT = np.tri(_LONGEST_NUMBER + 1, _LONGEST_NUMBER, -1, np.uint8)  # by a text's length: 1 for each of its bytes
 _MOST_REMEMBERED = 200_000
+_SCATTER = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)  # any large odd numbers
 
 
-class Rows(NamedTuple):
+class Scanned(NamedTuple):
     numbers: list[int]
-    cells: list[dict[int, Value]]  # of each row, by column in rising order
+    cells: CellArrays  # not yet in order
+    filled_rows: int
     hidden: list[int]
     empty_formulas: list[tuple[int, int]]
 
@@ -79,25 +80,6 @@ def _windows(text: bytes, kind: str) -> NDArray[Any]:
     return np.ndarray(len(text) - np.dtype(kind).itemsize + 1, kind, text, strides=(1,))
 
 
-class _Numbers(dict[bytes, Any]):
-    """The values of cells in one number format, by their text. A look-up is quicker than a conversion."""
-
-    __slots__ = ("_meaning", "_start", "_values")
-
-    def __init__(self, values: CellValues, style: int, meaning: Meaning | None) -> None:
-        self._values, self._start, self._meaning = values, b' s="%d"><v>' % style, meaning
-
-    def __missing__(self, text: bytes) -> object:
-        try:
-            number = float(text)
-        except ValueError:
-            number = nan
-        if not isfinite(number) or b"_" in text:
-            return self._values[self._start + text + _VALUE_END]
-        value = self[text] = self._meaning(number) if self._meaning else number
-        return value
-
-
 class RowReader:
     """Reads the blocks of one sheet."""
 
@@ -105,10 +87,10 @@ class RowReader:
         self.values, self._strings = CellValues(strings, meanings, trust_zero), strings
         plain = max(meanings, default=0) + 1  # this style stands for all further ones too
         styles = {None: plain} | {meaning: style for style, meaning in meanings.items()}
-        self._numbers = {style: _Numbers(self.values, style, meaning) for meaning, style in styles.items()}
+        self._meanings = {style: lru_cache(_MOST_REMEMBERED)(meaning) for meaning, style in styles.items() if meaning}
         self._alike = np.array([styles[meanings.get(style)] for style in range(plain + 1)])  # a style of that meaning
 
-    def read(self, block: bytes) -> Rows:
+    def read(self, block: bytes) -> Scanned:
         """`block` holds whole rows."""
         if b"\0" in block:
             raise Irregular
@@ -126,18 +108,17 @@ class RowReader:
         if not (columns.all() and in_its_row.all() and _Cursors(padded, ends[is_last]).skip(_ROW_END)[0].all()):
             raise Irregular
         values, filled, empty = self._bodies(padded, cells.at + lengths[rows], ends)
-        order = _in_order(rows, columns)
-        kept = order[filled[order]]
-        pairs = zip(columns[kept].tolist(), values[kept].tolist(), strict=True)
-        by_row = map(islice, repeat(pairs), np.bincount(rows[kept], minlength=len(numbers)).tolist())
+        _check_places(rows, columns)
+        found = CellArrays(numbers[rows], columns, values).take(slice(None) if filled.all() else filled)
         empty_formulas = list(zip(numbers[rows[empty]].tolist(), columns[empty].tolist(), strict=True))
-        return Rows(numbers.tolist(), list(map(dict, by_row)), hidden.tolist(), empty_formulas)
+        return Scanned(
+            numbers.tolist(), found, int(np.count_nonzero(np.bincount(rows[filled]))), hidden.tolist(), empty_formulas
+        )
 
     def _bodies(self, padded: bytes, starts: _Ints, ends: _Ints) -> tuple[NDArray[Any], _Mask, _Ints]:
         """The value of each cell, whether it has one, and which are formulas that give empty text."""
-        for known in (self.values, *self._numbers.values()):
-            if len(known) > _MOST_REMEMBERED:
-                known.clear()
+        if len(self.values) > _MOST_REMEMBERED:
+            self.values.clear()
         values, filled, blank = self._common(padded, starts, ends)
         rest = np.flatnonzero(~(filled | blank))
         found = list(map(self.values.__getitem__, _cut(padded, starts[rest], ends[rest])))
@@ -170,11 +151,37 @@ class RowReader:
         numbers = np.flatnonzero(valued & ~is_text & (lengths <= _LONGEST_NUMBER))
         spelt = _windows(padded, f"S{_LONGEST_NUMBER}")[cells.at[numbers]]
         spelt.view(np.uint8)[:] *= _KEPT.take(lengths[numbers], axis=0).ravel()
-        styles, filled[numbers] = self._alike.take(styles[numbers], mode="clip"), True
-        for style in np.flatnonzero(np.bincount(styles)).tolist():
-            own = styles == style
-            values[numbers[own]] = np.fromiter(map(self._numbers[style].__getitem__, spelt[own].tolist()), object)
+        different, which = _different(spelt)
+        floats = _floats(different)
+        values[numbers], filled[numbers] = floats.astype(object)[which], np.isfinite(floats)[which]
+        numbers = numbers[filled[numbers]]
+        styles = self._alike.take(styles[numbers], mode="clip")
+        for style in self._meanings.keys() & np.flatnonzero(np.bincount(styles)).tolist():
+            own = numbers[styles == style]
+            values[own] = np.fromiter(map(self._meanings[style], values[own].tolist()), object)
         return values, filled, blank
+
+
+def _different(texts: NDArray[np.bytes_]) -> tuple[NDArray[np.bytes_], _Ints]:
+    """The texts without most repeats, and the index of each among those. It is a hash table: sorting is slower."""
+    words, own = texts.view(np.uint64).reshape(-1, len(_SCATTER)), np.arange(len(texts))
+    slots = ((words @ _SCATTER) >> np.uint64(48)).astype(np.intp)
+    table = np.empty(1 << 16, np.intp)
+    table[slots] = own
+    twins = table[slots]
+    first, second, third = (words == words.take(twins, axis=0)).T
+    twins = np.where(first & second & third, twins, own)
+    kept = np.flatnonzero(twins == own)
+    own[kept] = np.arange(len(kept))
+    return texts[kept], own[twins]
+
+
+def _floats(texts: NDArray[np.bytes_]) -> NDArray[np.float64]:
+    """All are NaN if any is no number."""
+    with suppress(ValueError):
+        if b"_" not in texts.tobytes():  # which Python allows between digits
+            return np.fromiter(map(float, texts.tolist()), float, len(texts))
+    return np.full(len(texts), np.nan)
 
 
 def _cut(text: bytes, starts: _Ints, ends: _Ints) -> list[bytes]:
@@ -212,10 +219,7 @@ def _is_hidden(head: bytes, without_cells: bool) -> bool:
     return b'hidden="1"' in head or b'hidden="true"' in head or b' ht="0"' in head
 
 
-def _in_order(rows: _Ints, columns: _Ints) -> _Ints:
-    """The order of the cells by row and column."""
-    places = rows * (limits.LAST_COLUMN + 1) + columns
-    order = np.argsort(places, kind="stable")
-    if (columns > limits.LAST_COLUMN).any() or not np.diff(places[order]).all():
+def _check_places(rows: _Ints, columns: _Ints) -> None:
+    places = np.sort(rows * (limits.LAST_COLUMN + 1) + columns, kind="stable")
+    if (columns > limits.LAST_COLUMN).any() or not np.diff(places).all():
         raise Damaged("a row holds a cell twice, or one past the last column")
-    return order

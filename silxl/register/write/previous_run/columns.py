@@ -5,16 +5,18 @@ values. A cell in it is ours if the record holds its value; any other is the use
 """
 
 import re
-from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
 
 from silxl.register.write.out_of_date.live_cells import OUT_OF_DATE
-from silxl.register.write.previous_run.manifest import WrittenTable, is_marked
+from silxl.register.write.previous_run.manifest import WrittenColumn, WrittenTable
 from silxl.study.findings import KINDS
 from silxl.study.output.tables import SUFFIX
 from silxl.study.status import VERDICTS
+from silxl.xlsx.cell_arrays import Ints, Mask, PackedRows, among, cells_in, of_type, runs_of
 from silxl.xlsx.grid import Percent, Sheet, Value
 from silxl.xlsx.limits import LAST_ROW
 
@@ -38,8 +40,8 @@ class Block:
 @dataclass(slots=True)
 class _Candidate:
     column: int
-    values: dict[int, Value]  # under the header, by row
-    held: set[Value]  # those that we wrote in a column of this name
+    at: Ints  # its cells under the header, among those of the sheet
+    held: Mask  # those with a value that we wrote in a column of this name
     share: float  # of the cells, that hold such a value
 
 
@@ -61,41 +63,39 @@ class _Finder:
     ) -> None:
         self.sheet, self.styled, self.formulas = sheet, styled, formulas
         self.tables = [table for table in tables if table.sheet == sheet.name] or tables
-        self.rows = list(sheet.rows)
-        self.marks: dict[str, set[int]] = {}
+        self.cells = cells_in(sheet.rows)
+        self.typed = ~self.cells.stand_in(formulas)
+        self.records: dict[str, WrittenColumn] = {}  # by header
         self._all_tables = tables
 
     def headers(self) -> dict[int, dict[int, str]]:
-        texts = set().union(*map(dict.values, self.sheet.rows.values()))
-        headers = {text for text in texts if isinstance(text, str) and text.endswith(SUFFIX)}
+        texts = self.cells.take(of_type(self.cells.values, str))
+        headers = {text for text in set(texts.values.tolist()) if text.endswith(SUFFIX)}
         if not headers:  # every one may have been retyped
             return {table.header_row: {} for table in self.tables if table.sheet == self.sheet.name}
-        return {
-            row: {
-                column: str(text)
-                for column, text in cells.items()
-                if text in headers and (row, column) not in self.formulas
-            }
-            for row, cells in self.sheet.rows.items()
-            if not headers.isdisjoint(cells.values())
-        }
+        found: dict[int, dict[int, str]] = {}
+        for row, column, text in zip(
+            *(each.tolist() for each in texts.take(among(texts.values, headers))), strict=True
+        ):
+            found.setdefault(row, {}).update({} if (row, column) in self.formulas else {column: text})
+        return found
 
-    def candidate(self, header: str, column: int, rows: list[int]) -> _Candidate:
-        if header not in self.marks:
-            records = (table.columns[header].known for table in self._all_tables if header in table.columns)
-            self.marks[header] = set().union(*records)
-        cells, marks = self.sheet.rows, self.marks[header]
-        values = {row: cells[row][column] for row in rows if column in cells[row]}
-        held = {value for value in set(values.values()) if is_marked(value, marks)}
-        return _Candidate(column, values, held, sum(map(held.__contains__, values.values())) / max(1, len(values)))
+    def candidate(self, header: str, column: int, body: slice) -> _Candidate:
+        at = body.start + np.flatnonzero(self.cells.columns[body] == column)
+        if header not in self.records:
+            self.records[header] = WrittenColumn.joined(
+                x.columns[header] for x in self._all_tables if header in x.columns
+            )
+        held = self.records[header].holds(self.cells.values[at])
+        return _Candidate(column, at, held, held.sum() / max(1, len(at)))
 
     def choose(self, row: int, stop: int, headers: dict[int, str], in_style: set[int]) -> dict[str, _Candidate]:
-        rows = self.rows[bisect_right(self.rows, row) : bisect_left(self.rows, stop)]
+        body, values = slice(*self.cells.rows.searchsorted((row + 1, stop))), self.cells.values
         table = min(self.tables, key=lambda table: abs(table.header_row - row), default=None)
         positions = {header: record.position for header, record in table.columns.items()} if table else {}
-        found = [(header, self.candidate(header, column, rows)) for column, header in headers.items()]
+        found = [(header, self.candidate(header, column, body)) for column, header in headers.items()]
         exported = self.styled is None and any(
-            item.values and set(item.values.values()) <= set(_STATUSES) for _, item in found
+            len(item.at) and among(values[item.at], _STATUSES).all() for _, item in found
         )
 
         def proof(pair: tuple[str, _Candidate]) -> tuple[bool, bool, int]:
@@ -104,21 +104,19 @@ class _Finder:
 
         # Of two columns with one header, the better proved comes last and wins.
         chosen = dict(pair for pair in sorted(found, key=proof) if exported or any(proof(pair)[:2]))
-        filled = [item for item in chosen.values() if item.values]
+        filled = [item for item in chosen.values() if len(item.at)]
         if 2 * sum(item.share >= 0.5 for item in filled) <= len(filled):  # no record, or another workbook's
             for header, item in chosen.items():
-                item.held |= set(filter(_looks_like_ours, item.values.values()))
+                own = values[item.at]
+                item.held |= among(own, set(filter(_looks_like_ours, set(own.tolist()))))
                 if header == TAG_HEADER + SUFFIX:
-                    others = (
-                        value for n in rows for column, value in self.sheet.rows[n].items() if column != item.column
-                    )
-                    item.held |= set(others).intersection(item.values.values())
+                    item.held |= among(own, set(values[body][self.cells.columns[body] != item.column].tolist()))
         if self.styled and (chosen or not headers):
-            chosen |= self.renamed(row, rows, chosen, positions, self.styled)
+            chosen |= self.renamed(row, body, chosen, positions, self.styled)
         return chosen
 
     def renamed(
-        self, row: int, rows: list[int], chosen: dict[str, _Candidate], positions: dict[str, int], styled: StyleTest
+        self, row: int, body: slice, chosen: dict[str, _Candidate], positions: dict[str, int], styled: StyleTest
     ) -> dict[str, _Candidate]:
         """Columns of ours, still in their place among the others, whose header was retyped or cleared."""
         shifts = {positions[name]: item.column - positions[name] for name, item in chosen.items() if name in positions}
@@ -127,62 +125,55 @@ class _Finder:
             for neighbour in sorted(shifts, key=lambda position: abs(position - positions[header]))[:2] or [0]:
                 column = positions[header] + shifts.get(neighbour, 0)
                 if header not in found and column not in taken:
-                    item = self.candidate(header, column, rows)
+                    item = self.candidate(header, column, body)
                     if item.share >= 0.9 and styled({(row, column)}):
                         found[header] = item
                         taken.add(column)
         return found
 
-    def block(self, row: int, chosen: dict[str, _Candidate]) -> Block:
-        block = Block(row, {header: item.column for header, item in chosen.items()})
-        foreign: Counter[int] = Counter()
-        for item in chosen.values():
-            held, column = item.held | set(_STATUSES), item.column
-            for number, value in item.values.items():
-                if value in held and not (self.formulas and (number, column) in self.formulas):
-                    block.cells.setdefault(number, []).append(column)
-                else:
-                    foreign[number] += 1
+    def claim(self, row: int, chosen: dict[str, _Candidate]) -> tuple[Ints, Ints]:
+        """The cells under this header that hold our values, and those of them that are doubtful."""
+        at = np.concatenate([item.at for item in chosen.values()])
+        ours = np.concatenate([item.held for item in chosen.values()])
+        ours[~ours] = among(self.cells.values[at[~ours]], _STATUSES)
+        ours &= self.typed[at]
+        rows = self.cells.rows[at] - row
+        own, foreign = (np.bincount(rows, weights)[rows] for weights in (ours, ~ours))
         # A table of the user's further down may reach into our columns, and hold a 2 or a PASS by chance.
         least = min(3 if self.styled else 2, len(chosen))
-        block.doubtful = {
-            (number, column)
-            for number, columns in block.cells.items()
-            if len(columns) < least or len(columns) < 2 * foreign.get(number, 0)
-            for column in columns
-        }
-        headers = self.sheet.rows.get(row, {})
-        block.cells[row] = [item.column for header, item in chosen.items() if headers.get(item.column) == header]
-        return block
+        return at[ours], at[ours & ((own < least) | (own < 2 * foreign))]
+
+    def take_out(self, chosen: dict[int, dict[str, _Candidate]]) -> list[Block]:
+        """`chosen` are the columns under each header row."""
+        cells, blocks = self.cells, []
+        claims = [self.claim(row, columns) for row, columns in chosen.items()]
+        unsure = [cells.take(doubtful).places() for _, doubtful in claims]
+        proved = self.styled(set().union(*unsure)) if self.styled else set()
+        kept = np.ones(len(cells.rows), bool)
+        for (row, columns), (ours, doubtful), places in zip(chosen.items(), claims, unsure, strict=True):
+            block = Block(row, {header: item.column for header, item in columns.items()}, doubtful=places - proved)
+            top = range(*cells.rows.searchsorted((row, row + 1)))
+            headers = [n for n in top if block.columns.get(cells.values[n]) == cells.columns[n]]
+            kept[ours] = kept[headers] = False
+            kept[doubtful] = ~cells.take(doubtful).stand_in(places & proved)
+            own = top.start + np.flatnonzero(~kept[top.start : ours.max(initial=top.stop) + 1])
+            (rows, edges), listed = runs_of(cells.rows[own]), cells.columns[own].tolist()
+            block.cells = {number: listed[a:b] for number, (a, b) in zip(rows, pairwise(edges), strict=True)}
+            blocks.append(block)
+        self.sheet.rows = PackedRows(cells.take(kept))
+        return blocks
 
 
-def find_blocks(
+def take_out_blocks(
     sheet: Sheet, tables: list[WrittenTable], styled: StyleTest | None, formulas: set[Place]
 ) -> list[Block]:
-    """`styled` is None for a file without styles. `formulas` are the cells that hold one."""
+    """Takes our cells off the sheet. `styled` is None for a file without styles. `formulas` are cells with one."""
     finder = _Finder(sheet, tables, styled, formulas)
     headers = finder.headers()
     in_style = styled({(row, column) for row, cells in headers.items() for column in cells}) if styled else set()
-    blocks: list[Block] = []
+    found: dict[int, dict[str, _Candidate]] = {}
     stop = LAST_ROW + 1
     for row, cells in sorted(headers.items(), reverse=True):
         if chosen := finder.choose(row, stop, cells, {column for column in cells if (row, column) in in_style}):
-            blocks.insert(0, finder.block(row, chosen))
-            stop = row
-    proved = styled({place for block in blocks for place in block.doubtful}) if styled else set()
-    for block in blocks:
-        block.doubtful -= proved
-        for row, column in block.doubtful:
-            block.cells[row].remove(column)
-    return blocks
-
-
-def remove_blocks(sheet: Sheet, blocks: list[Block]) -> None:
-    """Takes our cells out of the sheet."""
-    for block in blocks:
-        for row, columns in block.cells.items():
-            cells = sheet.rows.get(row, {})
-            for column in columns:
-                cells.pop(column, None)
-            if not cells:
-                sheet.rows.pop(row, None)
+            found[row], stop = chosen, row
+    return finder.take_out(dict(reversed(found.items()))) if found else []

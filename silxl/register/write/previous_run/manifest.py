@@ -7,17 +7,18 @@ all keep. Sorting would spoil cell addresses, so it holds a 32-bit checksum (a *
 import base64
 import json
 import re
-import struct
 import zlib
-from collections.abc import Container
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from math import copysign
+from itertools import compress
+from typing import Self
 
 import numpy as np
 
+from silxl.xlsx.cell_arrays import Mask, among, of_type
 from silxl.xlsx.editor import Editor
-from silxl.xlsx.grid import Dated, Percent, Sheet, Value
+from silxl.xlsx.grid import Dated, Percent, Sheet
 from silxl.xlsx.markup import fit_text
 from silxl.xlsx.reader import Tab
 from silxl.xlsx.worksheet import cell_xml
@@ -36,24 +37,18 @@ def _text_mark(text: str) -> int:
     return zlib.crc32(fit_text(text).encode("utf-8", "replace"))
 
 
-def _number_mark(number: float) -> int:
-    return int.from_bytes(struct.pack("<f", number if abs(number) < _LARGEST else copysign(_LARGEST, number)), "little")
+def _number_marks(numbers: np.ndarray) -> np.ndarray:
+    return numbers.clip(-_LARGEST, _LARGEST).astype("<f4").view("<u4")
 
 
-def is_marked(value: Value, marks: Container[int]) -> bool:
-    """Numbers count to single precision, and one on the edge between two marks counts as either."""
-    if isinstance(value, str):
-        return _text_mark(value) in marks
-    if isinstance(value, Percent | Dated):
-        value = value.value if isinstance(value, Percent) else value.serial
-    if not isinstance(value, float):
-        return False
-    return _number_mark(value * (1 + 1e-12)) in marks or _number_mark(value * (1 - 1e-12)) in marks
+def _listed(marks: np.ndarray, known: np.ndarray) -> Mask:
+    """`known` is in order."""
+    return known.take(known.searchsorted(marks), mode="clip") == marks if len(known) else np.zeros(len(marks), bool)
 
 
 def marks_of(texts: Texts, numbers: np.ndarray) -> str:
     of_texts = map(zlib.crc32, texts.encoded()) if texts.plain else map(_text_mark, texts.items)
-    of_numbers = numbers.clip(-_LARGEST, _LARGEST).astype("<f4").view("<u4")
+    of_numbers = _number_marks(numbers)
     marks = np.sort(np.append(np.fromiter(of_texts, "<u4")[texts.lengths > 0], of_numbers))
     return base64.b64encode(marks[np.diff(marks, prepend=-1) > 0].astype("<u4").tobytes()).decode()
 
@@ -63,12 +58,31 @@ class WrittenColumn:
     position: int
     marks: str
 
-    @cached_property
-    def known(self) -> frozenset[int]:
-        return frozenset(np.frombuffer(base64.b64decode(self.marks), "<u4").tolist())
+    @classmethod
+    def joined(cls, records: Iterable[Self]) -> Self:
+        return cls(0, base64.b64encode(b"".join(base64.b64decode(each.marks) for each in records)).decode())
 
-    def holds(self, value: Value) -> bool:
-        return is_marked(value, self.known)
+    @cached_property
+    def _known(self) -> np.ndarray:
+        return np.sort(np.frombuffer(base64.b64decode(self.marks), "<u4"))
+
+    def holds(self, values: np.ndarray) -> Mask:
+        """Numbers count to single precision, and one on the edge between two marks counts as either."""
+        held, is_number, numbers = np.zeros(len(values), bool), of_type(values, float), np.zeros(len(values))
+        numbers[is_number] = values[is_number]
+        rest = np.flatnonzero(~is_number)
+        is_text = of_type(values[rest], str)
+        for index in rest[~is_text].tolist():
+            if isinstance(value := values[index], Percent | Dated):
+                is_number[index], numbers[index] = True, value.value if isinstance(value, Percent) else value.serial
+        for nudge in (1 + 1e-12, 1 - 1e-12):
+            open_ = is_number & ~held
+            held[open_] = _listed(_number_marks(numbers[open_].clip(-_LARGEST, _LARGEST) * nudge), self._known)
+        texts = values[rest[is_text]]
+        different = set(texts.tolist())
+        marks = np.fromiter(map(_text_mark, different), "<u4", len(different))
+        held[rest[is_text]] = among(texts, set(compress(different, _listed(marks, self._known).tolist())))
+        return held
 
 
 @dataclass

@@ -7,7 +7,7 @@ from functools import partial
 
 from silxl.register.write.look import STYLE_NAME
 from silxl.register.write.out_of_date.live_cells import freeze
-from silxl.register.write.previous_run.columns import Block, Place, StyleTest, find_blocks, remove_blocks
+from silxl.register.write.previous_run.columns import Block, Place, StyleTest, take_out_blocks
 from silxl.register.write.previous_run.manifest import (
     COPY_NAME,
     NAME,
@@ -57,9 +57,8 @@ def _separate(
     remaining = [sheet for sheet in remaining if sheet.name not in earlier.copies]
     for sheet in remaining:
         tables, own_formulas = earlier.tables(beside=True), formulas.get(sheet.name, set())
-        if blocks := find_blocks(sheet, tables, styled.get(sheet.name), own_formulas):
+        if blocks := take_out_blocks(sheet, tables, styled.get(sheet.name), own_formulas):
             earlier.blocks[sheet.name] = blocks
-            remove_blocks(sheet, blocks)
         if earlier.manifest and sheet.decimal_comma is None:
             sheet.decimal_comma = earlier.manifest.decimal_comma.get(sheet.name)
     return remaining

@@ -3,8 +3,11 @@
 from dataclasses import dataclass, field
 from itertools import islice
 
+import numpy as np
+
 from silxl.register.write.previous_run.columns import Place, StyleTest
 from silxl.register.write.previous_run.manifest import WrittenTable
+from silxl.xlsx.cell_arrays import among, cells_in
 from silxl.xlsx.grid import Sheet, Value
 from silxl.xlsx.reader import Tab
 
@@ -56,8 +59,8 @@ def _header(sheet: Sheet, table: WrittenTable) -> tuple[int, dict[str, int]]:
 
     def proof(header: str, column: int) -> tuple[int, int]:
         record = table.columns[header]
-        sample = islice(sheet.rows.values(), 200)
-        return sum(column in cells and record.holds(cells[column]) for cells in sample), -abs(column - record.position)
+        sample = cells_in(sheet.rows, last=max(islice(sheet.rows, 200))).column(column)
+        return record.holds(sample.values).sum(), -abs(column - record.position)
 
     row = max(islice(sheet.rows, _TOP), key=lambda row: len(found(sheet.rows[row])), default=0)
     columns = found(sheet.rows.get(row, {}))
@@ -81,30 +84,25 @@ def match(sheet: Sheet, table: WrittenTable, formulas: set[Place]) -> OwnSheet |
         return None
     own = OwnSheet(sheet.name, header_row, columns)
     headers = {column: header for header, column in columns.items()}
-    known: dict[int, dict[Value, bool]] = {column: {} for column in headers}
-    formula_rows = {row for row, _ in formulas}
-    ours = foreign = lines = 0
-    for row, cells in sheet.rows.items():
-        values: dict[str, Value] = {}
-        for column, value in cells.items():
-            if (row, column) in formulas:
-                held = False
-            elif row <= header_row:
-                held = column in headers if row == header_row else value in table.lines
-                lines += held and row < header_row
-            elif held := column in headers:
-                if value not in known[column]:
-                    known[column][value] = table.columns[headers[column]].holds(value)
-                if held := known[column][value]:
-                    values[headers[column]] = value
-                foreign += not held
-            if not held:
-                own.notes.add((row, column))
-        if values and _is_typed_row(values, cells, columns):
-            own.notes |= {(row, column) for column in cells}
-            values = {}
-        ours += len(values)
-        if values and (len(values) < len(cells) or row in formula_rows):
+    cells = cells_in(sheet.rows)
+    typed, above, below = ~cells.stand_in(formulas), cells.rows < header_row, cells.rows > header_row
+    held = typed & (cells.rows == header_row) & np.isin(cells.columns, list(headers))
+    held[typed & above] = among(cells.values[typed & above], table.lines)
+    foreign = 0
+    for column, header in headers.items():
+        at = np.flatnonzero(typed & below & (cells.columns == column))
+        held[at] = table.columns[header].holds(cells.values[at])
+        foreign += len(at) - held[at].sum()
+    lines, ours, own.notes = held[above].sum(), held[below].sum(), cells.take(~held).places()
+    noted = {row for row, _ in own.notes | formulas}
+    lone = np.flatnonzero(np.bincount(cells.rows) == 1).tolist()
+    for row in sorted(row for row in noted.union(lone) if row > header_row):
+        line = sheet.rows.get(row, {})
+        values = {headers[column]: value for column, value in line.items() if (row, column) not in own.notes}
+        if values and _is_typed_row(values, line, columns):
+            own.notes |= {(row, column) for column in line}
+            ours -= len(values)
+        elif values and row in noted:
             own.rows[row] = values
     own.notes |= formulas
     return own if lines >= 2 or (ours > 0 and ours >= 3 * foreign and stamp is None) else None
