@@ -71,6 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.keep = None  # a command may pass it large results that it no longer needs
     if argv is None:
         args.keep = _never_free
+        gc.set_threshold(100_000)  # imports and results make many objects, and little garbage
         atexit.register(gc.freeze)  # spares the last collection
     try:
         return int(args.run(args))

@@ -13,14 +13,15 @@ from silxl.register.tables.schema import Schema
 
 def _for_blank_rows(level: Level, *shown: Input) -> list[Input]:
     """What a device or a SIF may state for its rows, other than the inputs that the template shows."""
-    stated = [each for each in INPUTS.values() if level in each.stated_by and each not in shown]
+    keys = {each.key for each in shown}
+    stated = [each for key, each in INPUTS.items() if level in each.stated_by and key not in keys]
     return [replace(each, hint="For its register rows that leave this blank.", template=False) for each in stated]
 
 
-_ELSEWHERE = (*DETAILS, *OWN, *CLAIMS)  # the template has these on the Devices and SIFs sheets
+_ELSEWHERE = {each.key for each in (*DETAILS, *OWN, *CLAIMS)}  # the template has these on the Devices and SIFs sheets
 REGISTER = Schema(
     "Register",
-    [replace(each, template=False) if each in _ELSEWHERE else each for each in INPUTS.values()],
+    [replace(each, template=False) if key in _ELSEWHERE else each for key, each in INPUTS.items()],
     anchors=[
         ("voting", "tag"),
         ("voting", "hft", "test_interval", "subsystem"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, make_dataclass
+from functools import lru_cache
 from math import inf
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -36,7 +37,7 @@ class Settings(_SettingFields):
 
     def origin(self, key: str) -> Origin:
         """Of a blank that one of these settings fills."""
-        return Origin(self.cells.get(key, ""), "Study default")
+        return _study_default(self.cells.get(key, ""))
 
 
 @dataclass(slots=True, eq=False)
@@ -140,6 +141,11 @@ class Origin(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.by}, {self.cell}" if self.by and self.cell else self.by or self.cell
+
+
+@lru_cache(maxsize=256)
+def _study_default(cell: str) -> Origin:
+    return Origin(cell, "Study default")
 
 
 @dataclass(slots=True, eq=False)

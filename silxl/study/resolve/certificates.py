@@ -22,7 +22,7 @@ from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import duration, scientific
 from silxl.quantities.voting import Voting
 from silxl.study import findings as f
-from silxl.study.findings import Finding, declare
+from silxl.study.findings import Finding, Kind, declare
 from silxl.study.model import Element
 from silxl.study.resolve.blanks import BadRowError, missing
 from silxl.study.resolve.rates import has_rates
@@ -58,7 +58,7 @@ SIL_DOUBTFUL = declare("CERTIFIED_SIL_DOUBTFUL", "warning",
 _SAME = 1 + 1e-9
 _BARE = {plain: certified for certified, plain in PLAIN_FIGURES.items()}
 _A_RESULT = re.compile("claim|previous|achiev", re.IGNORECASE)
-_has_rates = attrgetter("has_rates")
+_has_rates, _name = attrgetter("has_rates"), attrgetter("name")
 _scientific = lru_cache(maxsize=1024)(scientific)  # many SIFs share a certified device
 
 
@@ -95,18 +95,21 @@ class CertifiedRow:
 
     def counted(self, elements: tuple[Element, ...], in_row: bool) -> tuple[Element, ...]:
         """The devices as they count. `in_row`: the row itself gives the figure."""
-        whole = in_row or not any(map(_has_rates, elements))  # not a part of each channel
+        rated = any(map(_has_rates, elements))
+        whole = in_row or not rated  # not a part of each channel
         self.like.certified_pfd = self.like.certified_pfh = 0.0
         if whole and self.in_vote and self.voting.n > 1:
             message = "A row that is part of a vote and has a certified figure must be a 1oo1."
             remedy = "Enter it as a 1oo1, with its own redundancy under Device HFT."
             raise BadRowError(f.BAD_STRUCTURE.at(self.place.cell("voting"), message, remedy))
-        figures = [self._figure(each) for each in elements]
-        elements = tuple([self._with_constraints(each, whole) for each in elements])
+        figures, given, elements = list(map(self._figure, elements)), elements, ()
+        for each in given:
+            self.findings += _doubts(each.single, self.key == "certified_pfh")
+            elements += (self._with_constraints(each, whole),)
         if self.in_vote or not (whole or len(elements) == self.voting.n == 1):
             return self._as_rates(elements, figures)
         if any(figures):
-            self._as_floor(elements, figures)
+            self._as_floor(elements, sum(figures), rated)
         return elements
 
     def allow_for_missed_failures(self, elements: tuple[Element, ...]) -> None:
@@ -151,18 +154,11 @@ class CertifiedRow:
         self.interval_range = 0.0, min(self.interval_range[1], certified)
         return figure * element.count
 
-    def _as_floor(self, elements: tuple[Element, ...], figures: list[float]) -> None:
-        voting, title, names = self.voting, INPUTS[self.key].title, " + ".join([each.name for each in elements])
-        channels, cell = 1 if voting.hft else voting.n, elements[0].place.cell(self.key)
-        floor = sum(figures) * channels
+    def _as_floor(self, elements: tuple[Element, ...], figure: float, rated: bool) -> None:
+        floor = figure * (1 if self.voting.hft else self.voting.n)
         setattr(self.like, self.key, floor)
-        message = f"The {title} of {names} counts as {_scientific(floor)}"
-        if channels > 1:
-            self.findings.append(EACH_CHANNEL.at(cell, f"{message}, once for each channel of the {voting}."))
-        else:
-            message += f" for the whole {voting}" * (voting.n > 1)
-            message += ", unless its rates give more." if any(map(_has_rates, elements)) else "."
-            self.findings.append(FIGURE_USED.at(cell, message))
+        kind, message = _floor_words(self.key, " + ".join(map(_name, elements)), floor, self.voting, rated)
+        self.findings.append(kind.at(elements[0].place.cell(self.key), message))
 
     def _as_rates(self, elements: tuple[Element, ...], figures: list[float]) -> tuple[Element, ...]:
         """PFDavg = λDU·T/2 and PFH = λDU, solved for λDU. A higher λDU of the device's own stays."""
@@ -184,17 +180,23 @@ class CertifiedRow:
 
     def _with_constraints(self, element: Element, whole: bool) -> Element:
         """A Certified SIL fills a blank SC. A whole row's voting may be the very redundancy of its Device HFT."""
-        self.findings += _doubts(element, self.key == "certified_pfh")
-        changes: dict[str, Any] = {}
         if element.capability is None and element.certified_sil is not None:
-            changes["capability"] = element.certified_sil
+            element = element.changed(capability=element.certified_sil, as_given=element.single)
         if whole and element.device_hft and self.voting.hft:
-            changes["device_hft"] = max(element.device_hft - self.voting.hft, 0)
-        return element.changed(**changes, as_given=element.single) if changes else element
+            element = element.changed(device_hft=max(element.device_hft - self.voting.hft, 0), as_given=element.single)
+        return element
 
 
-def _doubts(element: Element, high_demand: bool) -> Iterator[Finding]:
-    e = element.single
+@lru_cache(maxsize=1024)
+def _floor_words(key: str, names: str, floor: float, voting: Voting, rated: bool) -> tuple[Kind, str]:
+    message = f"The {INPUTS[key].title} of {names} counts as {scientific(floor)}"
+    if voting.n > 1 and not voting.hft:
+        return EACH_CHANNEL, f"{message}, once for each channel of the {voting}."
+    message += f" for the whole {voting}" * (voting.n > 1)
+    return FIGURE_USED, message + (", unless its rates give more." if rated else ".")
+
+
+def _doubts(e: Element, high_demand: bool) -> Iterator[Finding]:
     if e.certified_sil is None:
         if not e.has_rates and "sff" not in e.typed:
             message = f"{e.name} has no rates and no Certified SIL, so its architecture is not checked in full."

@@ -145,10 +145,13 @@ def channel_of(
     return elements
 
 
-def in_series(cell: str, devices: Container[str]) -> list[str]:
+def in_series(cell: str, devices: Container[str]) -> Sequence[str]:
     """The names in a cell such as "Solenoid + Valve"."""
-    if _identity(cell) in devices:
-        return [cell]
+    return [cell] if _identity(cell) in devices else _parts(cell)
+
+
+@lru_cache(maxsize=4096)
+def _parts(cell: str) -> Sequence[str]:
     return [part.strip() for part in re.split(r"[+;\n]", cell) if part.strip()] or [cell]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
+from itertools import chain
 from math import isclose
 from operator import attrgetter, itemgetter
 from typing import Any
@@ -30,7 +31,7 @@ from silxl.study.resolve.shapes import Shape, shape_of
 from silxl.study.rows import Place
 
 _DEEPEST = 6
-_channel_rates = attrgetter(*CHANNEL_RATES)
+_channel_rates, _typed = attrgetter(*CHANNEL_RATES), attrgetter("typed")
 _VOTE_OPTIONS = [field.name for field in fields(Vote) if field.name in INPUTS]
 _STATED = {key: each for key, each in INPUTS.items() if each.stated_by and key != "mission_time"}
 _STATED_KEYS = frozenset(_STATED)
@@ -217,8 +218,9 @@ class GroupResolver:
         """Fills blanks with the worst that the devices or the SIF state, and flags a row that claims better."""
         values, given, filled = row.values, self.sif.given, {}
         listed = elements if elements[0].listed else ()
-        for key, declared in _STATED.items():
-            stated = []
+        keys = _STATED_KEYS.intersection(chain(given, *map(_typed, listed)))
+        for key in filter(keys.__contains__, _STATED):
+            declared, stated = _STATED[key], []
             for each in listed:
                 if key in each.typed:
                     stated.append((each.typed[key], each.place, f"device {each.name}"))
@@ -228,14 +230,13 @@ class GroupResolver:
                 stated = [(_weighted_coverage(elements, given[key][0] if key in given else 1.0), *stated[0][1:])]
             if key in given:
                 stated.append((*given[key], "the SIF's"))
-            if stated:
-                worse = min if declared.worse == "lower" else max
-                worst, place, by = worse(stated, key=itemgetter(0)) if len(stated) > 1 else stated[0]
-                if key not in values:
-                    filled[key], row.origins[key] = worst, Origin(place.cell(key), by)
-                elif not isclose(worse(values[key], worst), values[key]):
-                    message = f"{declared.title} is better here than in {place.cell(key)}."
-                    self.findings.append(f.OVERRIDDEN.at(row.place.cell(key), message))
+            worse = min if declared.worse == "lower" else max
+            worst, place, by = worse(stated, key=itemgetter(0)) if len(stated) > 1 else stated[0]
+            if key not in values:
+                filled[key], row.origins[key] = worst, Origin(place.cell(key), by)
+            elif not isclose(worse(values[key], worst), values[key]):
+                message = f"{declared.title} is better here than in {place.cell(key)}."
+                self.findings.append(f.OVERRIDDEN.at(row.place.cell(key), message))
         if filled:
             row.fill(filled)
 

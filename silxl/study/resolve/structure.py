@@ -44,7 +44,7 @@ def _join(rows: Sequence[Draft], sif: Sif) -> list[Draft]:
     for row in rows:
         if (name := row.typed.get("part_of")) is None:
             tops.append(row)
-        elif len(votes := named.get(identity(name), ())) == 1:
+        elif len(votes := named.get(identity(name), [])) == 1:
             votes[0].members += (row,)
         elif votes:
             message = f"Several groups are named {quoted(name)}."
