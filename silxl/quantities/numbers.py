@@ -14,6 +14,7 @@ from math import floor, isfinite, isinf, isnan, log10
 from typing import TypeVar
 
 SFF_STEPS = (0.6, 0.9, 0.99)
+FORMATTED = ("number", "scientific", "percent")  # the kinds of cell whose format depends on the value
 # A cell of kind "number" has, from each size upwards, so many decimals. None is scientific.
 CELL_SIZES, _CELL_DECIMALS = (0, 0.01, 0.1, 10, 100, 1e7), (None, 4, 2, 1, 0, None)
 _Limit = float | None  # None is no limit
@@ -127,7 +128,7 @@ def cell_format(value: float, kind: str, *limits: _Limit) -> str:
     >>> cell_format(9.996e-4, "scientific"), cell_format(499.7, "number"), cell_format(499.7, "number", 500)
     ('0.000E+00', '#,##0', '#,##0.0')
     """
-    if kind not in ("number", "scientific", "percent") or not isfinite(value):
+    if kind not in FORMATTED or not isfinite(value):
         return "General"
     if kind == "percent":
         return f"0.{'0' * _decimals(value * 100, _percent_limits(value, limits), 'f', 1)}%"

@@ -15,6 +15,7 @@ from silxl.xlsx.package import CONTENT_TYPES, Package
 from silxl.xlsx.reader import Tab, Workbook, worksheets
 from silxl.xlsx.styles import Styles
 from silxl.xlsx.worksheet import formulas
+from silxl.xlsx.worksheet.pieces import unpadded
 from silxl.xlsx.worksheet.sheet_xml import SheetXml
 
 _ORDER = (  # noqa: SIM905
@@ -152,7 +153,7 @@ class Editor:
         markup.ensure(self.package.edit(self.part), "calcPr", _ORDER).set("fullCalcOnLoad", "1")
 
     def write_sheet(self, tab: Tab, sheet: SheetXml, rows: list[bytes]) -> None:
-        self.package.write(tab.part, *sheet.chunks(rows))
+        self.package.write(tab.part, *sheet.chunks(rows), finish=unpadded)
 
     def rewrite_formulas(self, change: Callable[[str], str]) -> int:
         """Passes every formula, without its `=`, through `change`, and returns how many it changed.

@@ -4,8 +4,6 @@ import io
 import posixpath
 import struct
 import zipfile
-from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 from urllib.parse import unquote
@@ -13,17 +11,11 @@ from urllib.parse import unquote
 from silxl.xlsx import limits, markup
 from silxl.xlsx.limits import Damaged, Encrypted
 from silxl.xlsx.markup import Element
-
-try:  # the same format, five times as fast
-    from isal import isal_zlib as zlib
-except ImportError:  # it is not made for every processor
-    import zlib  # type: ignore[no-redef]
+from silxl.xlsx.packing import Finish, Packed, Packer, Packing, pack, zlib
 
 CONTENT_TYPES = "[Content_Types].xml"
 _NO_RELATIONSHIPS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 _ZIP_ERRORS = (zipfile.BadZipFile, struct.error, EOFError, NotImplementedError, ValueError, OverflowError)
-_AT_ONCE = 32  # chunks, since a thread has to wait for its turn after each step
-_SMALL = 50_000  # bytes that are packed sooner than a thread gets its turn
 
 
 class Relationship(NamedTuple):
@@ -31,25 +23,6 @@ class Relationship(NamedTuple):
     kind: str  # the last word of its type, which strict and transitional files share
     target: str  # a part's name, or "" outside the package
     outside: str = ""  # the path or address of a target outside it
-
-
-class _Packed(NamedTuple):
-    data: bytes | memoryview
-    crc: int
-    size: int
-    method: int = zipfile.ZIP_DEFLATED
-    time: tuple[int, ...] = (1980, 1, 1, 0, 0, 0)
-
-
-def _pack(chunks: Sequence[bytes]) -> _Packed:
-    deflater = zlib.compressobj(1, wbits=-15)
-    crc = size = 0
-    packed = []
-    for start in range(0, len(chunks), _AT_ONCE):
-        chunk = b"".join(chunks[start : start + _AT_ONCE])
-        crc, size = zlib.crc32(chunk, crc), size + len(chunk)
-        packed.append(deflater.compress(chunk))
-    return _Packed(b"".join([*packed, deflater.flush()]), crc, size)
 
 
 def _digest(checksums: list[int]) -> bytes:
@@ -100,9 +73,10 @@ class Package:
                 raise Damaged(f"it holds {member.filename} twice")
             self._names[self._key(member.filename)] = member.filename
             self._members[self._key(member.filename)] = member
-        self._written: dict[str, _Packed | Future[_Packed]] = {}
+        self._written: dict[str, Packed | Packing] = {}
         self._trees: dict[str, Element] = {}
-        self._packer: ThreadPoolExecutor | None = None
+        self._largest: tuple[str, bytes] = ("", b"")  # of the parts read: results are likely to go into it
+        self._packer = Packer()
 
     @staticmethod
     def _key(name: str) -> str:
@@ -114,12 +88,12 @@ class Package:
     def names(self) -> list[str]:
         return list(self._names.values())
 
-    def _packed(self, name: str) -> _Packed:
+    def _packed(self, name: str) -> Packed:
         key = self._key(name)
         if key in self._trees:
-            return _pack([markup.serialise(self._trees[key])])
+            return pack([markup.serialise(self._trees[key])])
         if written := self._written.get(key):
-            return written.result() if isinstance(written, Future) else written
+            return written.packed if isinstance(written, Packing) else written
         if key not in self._names:
             raise Damaged(f"its part {name} is missing")
         member = self._members[key]
@@ -128,20 +102,25 @@ class Package:
             raise Damaged(f"its part {name} is unreadable")
         start = member.header_offset + 30 + sum(struct.unpack("<HH", header[26:]))
         data = memoryview(self._data)[start : start + member.compress_size]
-        return _Packed(data, member.CRC, member.file_size, member.compress_type, member.date_time)
+        return Packed(data, member.CRC, member.file_size, member.compress_type, member.date_time)
 
     def checksum(self, name: str) -> str:
         packed = self._packed(name)
         return f"{packed.crc:08x}-{packed.size}"
 
     def read(self, name: str) -> bytes:
-        packed = self._packed(name)
+        key, packed = self._key(name), self._packed(name)
+        as_opened = key not in self._written and key not in self._trees
+        if as_opened and key == self._largest[0]:
+            return self._largest[1]
         try:  # never more than the size that was declared, and checked against the limits
             data = zlib.decompressobj(-15).decompress(packed.data, packed.size + 1) if packed.method else packed.data
         except zlib.error:  # type: ignore[misc]
             raise Damaged(f"its part {name} is unreadable") from None
         if len(data) != packed.size or zlib.crc32(data) != packed.crc:
             raise Damaged(f"its part {name} fails its checksum")
+        if as_opened and len(data) > len(self._largest[1]):
+            self._largest = key, bytes(data)
         return bytes(data)
 
     def tree(self, name: str) -> Element:
@@ -153,19 +132,13 @@ class Package:
         """A part's XML, to change."""
         return self._trees.setdefault(self._key(name), self.tree(name))
 
-    def write(self, name: str, *chunks: bytes) -> None:
-        """A large part is packed in the background, while the caller makes the next."""
+    def write(self, name: str, *chunks: bytes, finish: Finish = bytes) -> None:
         key = self._key(name)
         self._names.setdefault(key, name)
         self._trees.pop(key, None)
-        if sum(map(len, chunks)) < _SMALL:
-            self._written[key] = _pack(chunks)
-            return
-        self._packer = self._packer or ThreadPoolExecutor(2)
-        try:
-            self._written[key] = self._packer.submit(_pack, chunks)
-        except RuntimeError:  # no room for a thread's stack
-            raise MemoryError from None
+        if key == self._largest[0]:
+            self._largest = "", b""
+        self._written[key] = self._packer.start(chunks, finish)
 
     def add(self, pattern: str, content_type: str, *chunks: bytes) -> str:
         """Writes a new part under the first free name, such as `xl/media/image{}.png`."""
@@ -262,6 +235,4 @@ class Package:
             listing + struct.pack("<4s4H2LH", b"PK\5\6", 0, 0, count, count, len(listing), offset, len(comment))
         )
         stream.write(comment)
-        if self._packer:
-            self._packer.shutdown()
-            self._packer = None
+        self._packer.close()

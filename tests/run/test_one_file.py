@@ -98,14 +98,14 @@ def test_a_failed_run_says_that_the_earlier_output_is_stale(path, out):
     ("name", "error"),
     [
         ("silxl.run.one_file.verify_study", MemoryError()),
-        ("silxl.xlsx.package.ThreadPoolExecutor.submit", RuntimeError("can't start new thread")),
+        ("concurrent.futures.ThreadPoolExecutor.submit", RuntimeError("can't start new thread")),
     ],
 )
 def test_running_out_of_memory_is_a_plain_message(path, monkeypatch, name, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("silxl.xlsx.package._SMALL", 0)
+    monkeypatch.setattr("silxl.xlsx.packing._SMALL", 0)
     monkeypatch.setattr(name, fail)
     with pytest.raises(FileError, match="too large for this computer's memory"):
         verify_file(path)

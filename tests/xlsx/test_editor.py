@@ -1,3 +1,4 @@
+import random
 import re
 import zlib
 
@@ -11,8 +12,10 @@ from hypothesis import strategies as st
 from silxl.errors import FileError
 from silxl.register.read.files import load
 from silxl.xlsx.editor import Editor
+from silxl.xlsx.limits import LAST_ROW
 from silxl.xlsx.styles import Style
 from silxl.xlsx.worksheet import cell_xml, splice
+from silxl.xlsx.worksheet.pieces import Pieces, unpadded
 from silxl.xlsx.worksheet.texts import Texts
 from tests.support import shared
 from tests.xlsx.books import MAIN, check_sheets, parts_of, read_parts, write_parts
@@ -23,12 +26,12 @@ places = st.sets(st.tuples(st.integers(1, 5), st.sampled_from([1, 2, 3, 26, 27, 
 
 def by_row(cells, body):
     rows = sorted({row for row, _ in cells})
-    return {row: cell_xml.cells_xml(row, {column: body for r, column in cells if r == row}) for row in rows}
+    return {row: cell_xml.cells_xml(row, {column: body for r, column in cells if r == row}).encode() for row in rows}
 
 
 @given(places, places, places, st.sampled_from([name for name in REWRITINGS if name != "no addresses"]))
 def test_splicing_changes_only_the_named_cells(tmp_path_factory, old, added, removed, spelling):
-    rows = "".join(f'<row r="{n}">{xml}</row>' for n, xml in by_row(old, cell_xml.number_body(1)).items())
+    rows = "".join(f'<row r="{n}">{xml.decode()}</row>' for n, xml in by_row(old, cell_xml.number_body(1)).items())
     xml = REWRITINGS[spelling](f'<worksheet xmlns="{MAIN}"><sheetData>{rows}</sheetData></worksheet>')
     path = write_parts(tmp_path_factory.getbasetemp() / "splice.xlsx", parts_of(sheet=xml))
     editor = Editor.open(path)
@@ -59,8 +62,19 @@ def test_overlong_text_is_cut_in_excels_units():
 @given(st.lists(st.text() | st.text("ab _x0&<λ\n") | st.sampled_from(["_x000D_", "a\xa0", "\ud800", "é" * 40_000])))
 def test_many_texts_are_written_as_each_would_be_alone(items):
     texts = Texts(items)
-    assert texts.bodies(3, "blank") == [cell_xml.text_body(text, 3) if text else "blank" for text in items]
+    assert list(texts.bodies(3, "blank")) == [cell_xml.text_body(text, 3) if text else "blank" for text in items]
     assert texts.lengths.tolist() == list(map(len, items))
+    assert not texts.plain or texts.checksums().tolist() == [zlib.crc32(text.encode()) for text in items]
+
+
+@pytest.mark.parametrize("longest", [1, 20, 80, 400])
+def test_many_plain_texts_have_the_bodies_and_checksums_that_each_would_have_alone(longest):
+    chance = random.Random(longest)
+    items = ["λ" * longest, *("".join(chance.choices("ab-1&λ", k=chance.randint(0, longest))) for _ in range(300))]
+    texts = Texts(items)
+    assert texts.plain
+    assert list(texts.bodies(3, "")) == [text and cell_xml.text_body(text, 3) for text in items]
+    assert texts.checksums().tolist() == [zlib.crc32(text.encode()) for text in items]
 
 
 def test_many_figures_have_the_values_that_each_would_have_alone():
@@ -69,19 +83,36 @@ def test_many_figures_have_the_values_that_each_would_have_alone():
     halves = (rng.integers(10**13, 10**14, 20_000) + 0.5 + rng.normal(0, 0.03, 20_000)) / 1e13 * powers
     edges = powers * (1 + rng.integers(-600, 600, 20_000) * 2e-16)
     numbers = np.concatenate([powers * rng.uniform(-2, 10, 20_000), halves, edges, np.arange(9000.0), [1e-320, 1e308]])
-    written = [re.fullmatch(' s="7"><v>(.+)</v></c>', body)[1] for body in cell_xml.figure_bodies(numbers, 7)]
+    styles, choice = [7, 120], rng.integers(0, 2, len(numbers))
+    bodies = zip(cell_xml.figure_bodies(numbers, styles, choice), choice, strict=True)
+    written = [re.fullmatch(f' s="{styles[own]}"><v>(.+)</v></c>', body)[1] for body, own in bodies]
     alone = [f"{number:.14g}" for number in numbers.tolist()]
     assert list(map(float, written)) == list(map(float, alone))
     assert list(map(str.isdigit, written)) == list(map(str.isdigit, alone))
+
+
+def test_many_rows_are_written_as_each_would_be_alone():
+    chance = random.Random(1)
+    texts = ["", "a", "λ\n", "x" * 150, "é" * 400]
+    rows = sorted(chance.sample(range(1, 1200), 1100) + chance.sample(range(1200, LAST_ROW), 1500) + [LAST_ROW])
+    cells = {n: [cell_xml.text_body(chance.choice(texts[:n])) for _ in rows] for n in (1, 3, 4, 27, 703)}
+    columns = {column: Pieces.of(bodies) for column, bodies in cells.items()}
+    for column, index in (1, 0), (3, 2000):
+        cells[column][index] = cell_xml.text_body("long" * 5000)
+        columns[column].update({index: cells[column][index]})
+    alone = [cell_xml.cells_xml(row, {column: cells[column][n] for column in cells}) for n, row in enumerate(rows)]
+    assert [bytes(unpadded(row)).decode() for row in cell_xml.block_xml(rows, columns)] == alone
 
 
 @pytest.mark.parametrize("without_isal", [False, True])
 def test_a_large_part_comes_back_whole(tmp_path, monkeypatch, without_isal):
     if without_isal:
         monkeypatch.setattr("silxl.xlsx.package.zlib", zlib)
+        monkeypatch.setattr("silxl.xlsx.packing.zlib", zlib)
+    monkeypatch.setattr("silxl.xlsx.packing._AT_ONCE", 100_000)
     editor, rows = Editor.blank(), range(2, 10_000)
-    columns = {column: [cell_xml.number_body(row * column) for row in rows] for column in (1, 3)}
-    editor.write_sheet(editor.add_sheet("S"), editor.empty_sheet(), cell_xml.rows_xml(rows, 2, columns, {}))
+    columns = {column: Pieces.of(cell_xml.number_body(row * column) for row in rows) for column in (1, 3)}
+    editor.write_sheet(editor.add_sheet("S"), editor.empty_sheet(), cell_xml.rows_xml(rows, columns))
     editor.save(tmp_path / "a.xlsx")
     assert list(openpyxl.load_workbook(tmp_path / "a.xlsx").active.values)[1:] == [(n, None, 3 * n) for n in rows]
     assert load(tmp_path / "a.xlsx").sheets[0].rows == {n: {1: n, 3: 3 * n} for n in rows}

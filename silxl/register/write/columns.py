@@ -10,6 +10,7 @@ from silxl.register.write.out_of_date.live_cells import LiveCells
 from silxl.register.write.previous_run.columns import Block, Cells, Place
 from silxl.register.write.previous_run.manifest import WrittenColumn, WrittenTable
 from silxl.study.output.tables import SUFFIX, Entry, Field
+from silxl.xlsx.cell_arrays import CellArrays, cells_in
 from silxl.xlsx.editor import Editor
 from silxl.xlsx.grid import Area, Sheet, address, column_letters
 from silxl.xlsx.limits import LAST_COLUMN
@@ -17,6 +18,7 @@ from silxl.xlsx.reader import Tab
 from silxl.xlsx.references import runs
 from silxl.xlsx.worksheet import cell_xml, splice
 from silxl.xlsx.worksheet.pictures import annotated_areas, drawn_areas
+from silxl.xlsx.worksheet.pieces import Pieces
 
 _MOST_GUARDS = 200  # tables on a sheet: more conditional formats would slow the spreadsheet down
 _FAR = 50  # empty columns beyond which a lone cell does not count, and the results stand before it
@@ -60,16 +62,15 @@ class SheetWriter:
         overlays.remove(self._xml.root)
         self._rows, self._drawn = list(sheet.rows), drawn_areas(editor.package, tab.part)
         self._drawn += annotated_areas(editor.package, tab.part, self._xml.root)
-        self._used: set[int] = set().union(*sheet.rows.values())  # the columns that hold anything
-        self._added: dict[int, str] = {}
+        self._used = set(cells_in(sheet.rows).used_columns())  # the columns that hold anything
+        self._added: dict[int, bytes] = {}
         self._removed: dict[int, set[int]] = {}
         self._widths: dict[int, float] = {}
         self._placed: list[tuple[int, int, int, int]] = []
 
     def _taken(self, top: int, bottom: int) -> set[int]:
         sheet = self._sheet
-        rows = self._rows[bisect_left(self._rows, top) : bisect_right(self._rows, bottom)]
-        taken = set(self._used) if len(rows) == len(self._rows) else set().union(*map(sheet.rows.__getitem__, rows))
+        taken = set(cells_in(sheet.rows, top, bottom).used_columns())
         taken |= {column for row, column in sheet.empty_formulas if top <= row <= bottom}
         tables = [(first, left, last + 1, right) for first, left, last, right in sheet.tables]
         for first, left, last, right in (*sheet.merged, *tables, *self._drawn, *self._placed):
@@ -80,6 +81,9 @@ class SheetWriter:
     def _filled(self, row: int, column: int) -> bool:
         return column in self._sheet.rows.get(row, ()) or (row, column) in self._sheet.empty_formulas
 
+    def _cells(self, beside: ResultColumns) -> CellArrays:
+        return cells_in(self._sheet.rows, beside.rows[0], beside.rows[-1])
+
     def _clear(self, block: Block) -> None:
         for row, columns in block.cells.items():
             kept = {c for top, left, _, right in self._sheet.tables if top == row for c in range(left, right + 1)}
@@ -87,20 +91,22 @@ class SheetWriter:
 
     def _notes(self, beside: ResultColumns, block: Block) -> dict[Place, str]:
         """The user's cells in our columns, in the rows that we are about to write."""
-        columns, rows = set(block.columns.values()), self._sheet.rows
-        if not columns:
+        if not (columns := set(block.columns.values())):
             return {}
-        places = {(row, column) for row in beside.rows for column in columns.intersection(rows.get(row, ()))}
-        wanted = set(beside.rows)
+        wanted, cells = set(beside.rows), self._cells(beside)
+        places = {(row, column) for column in columns for row in wanted.intersection(cells.column(column).by_row())}
         places |= {(row, column) for row, column in self._sheet.empty_formulas if row in wanted and column in columns}
         return self._editor.workbook.bodies(self._tab, places - block.doubtful)
 
     def _awaiting(self, beside: ResultColumns, headers: list[str]) -> dict[str, int]:
         """Empty columns under a header of ours, as the template has for the status."""
+        headed = {column: x for column, x in self._sheet.rows.get(beside.header_row, {}).items() if x in headers}
+        rows, formulas = set(beside.rows), self._sheet.empty_formulas
         return {
             str(header): column
-            for column, header in self._sheet.rows.get(beside.header_row, {}).items()
-            if header in headers and not any(self._filled(row, column) for row in beside.rows)
+            for column, header in headed.items()
+            if rows.isdisjoint(self._cells(beside).column(column).by_row())
+            and rows.isdisjoint(row for row, other in formulas if other == column)
         }
 
     def _of_other_tables(self, beside: ResultColumns) -> set[int]:
@@ -138,7 +144,7 @@ class SheetWriter:
 
         one_line = bool(fresh) and self._xml.row_height(top) < 28  # the height of the header is the user's
         record = WrittenTable("", sheet.name, top, {})
-        bodies: dict[int, list[str]] = {}
+        bodies: dict[int, Pieces] = {}
         head: dict[int, str] = {}
         moved: Cells = {}
         index_of = {row: index for index, row in enumerate(beside.rows)} if notes else {}
@@ -151,23 +157,20 @@ class SheetWriter:
                 head[column] = rendered.header
             if header in fresh:
                 self._widths[column] = max(rendered.width, self._widths.get(column, 0), (len(header) + 2) * one_line)
-            displaced = {}
-            for row, body in ((row, body) for (row, other), body in notes.items() if other == column):
-                if values[index_of[row]] in (None, ""):
-                    rendered.bodies[index_of[row]] = body
-                else:
-                    displaced[row] = body
+            typed = {row: body for (row, other), body in notes.items() if other == column}
+            displaced = {row: body for row, body in typed.items() if values[index_of[row]] not in (None, "")}
+            rendered.bodies.update({index_of[row]: body for row, body in typed.items() if row not in displaced})
             if displaced:
                 self._move(displaced, field.header, column, top, taken, moved)
         for row in beside.header_rows:
             blank = cell_xml.empty_body(styles.index(look.HEADER))
             free = [column for column in bodies if not self._filled(row, column)]
-            self._added[row] = cell_xml.cells_xml(row, dict.fromkeys(free, blank))
-        self._added[top] = cell_xml.cells_xml(top, head | moved.pop(top, {}))
+            self._added[row] = cell_xml.cells_xml(row, dict.fromkeys(free, blank)).encode()
+        self._added[top] = cell_xml.cells_xml(top, head | moved.pop(top, {})).encode()
         self._added.update(zip(beside.rows, cell_xml.block_xml(beside.rows, bodies), strict=True))
         for row, cells in moved.items():
             own = {column: column_bodies[index_of[row]] for column, column_bodies in bodies.items()}
-            self._added[row] = cell_xml.cells_xml(row, own | cells)
+            self._added[row] = cell_xml.cells_xml(row, own | cells).encode()
         if len(self._placed) < _MOST_GUARDS:
             self._guard(beside, list(positions.values()), *(positions[header] for header in headers[:2]))
         used = {*positions.values(), *(column for cells in moved.values() for column in cells)}
@@ -180,12 +183,13 @@ class SheetWriter:
                 )
         return record
 
-    def _make_live(self, beside: ResultColumns, statuses: Sequence[Entry], bodies: list[str]) -> None:
-        letters = column_letters(beside.tag_column or 1)
+    def _make_live(self, beside: ResultColumns, statuses: Sequence[Entry], bodies: Pieces) -> None:
+        letters, live = column_letters(beside.tag_column or 1), {}
         for index, row in enumerate(beside.rows) if self._live else ():
             if self._live and statuses[index]:
                 typed = self._sheet.rows.get(row, {}).get(beside.tag_column)
-                bodies[index] = self._live.status(bodies[index], beside.columns[0][index], f"${letters}{row}", typed)
+                live[index] = self._live.status(bodies[index], beside.columns[0][index], f"${letters}{row}", typed)
+        bodies.update(live)
 
     def _guard(self, beside: ResultColumns, columns: list[int], tag_column: int, status_column: int) -> None:
         """Strikes out results that are out of date, or that stand beside another SIF."""
@@ -200,8 +204,8 @@ class SheetWriter:
             overlays.strike(root, styles, areas(set(columns) - {status_column}), test)
         if not beside.tag_column:
             return
-        for row, tag in zip(beside.rows, beside.columns[0], strict=True):
-            typed = self._sheet.rows.get(row, {}).get(beside.tag_column, tag)
+        tags = self._cells(beside).column(beside.tag_column).by_row()
+        for tag, typed in zip(beside.columns[0], map(tags.get, beside.rows, beside.columns[0]), strict=True):
             if tag and typed != tag and str(typed).removesuffix(".0").strip(" ").lower() != str(tag).lower():
                 return  # a spelling of the tag that the spreadsheet would take for another
         overlays.strike(root, styles, areas(columns), overlays.beside_another_tag(top, beside.tag_column, tag_column))

@@ -1,23 +1,23 @@
 """How results look: colours, number formats and widths, a column at a time."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import compress, count, repeat
+from functools import lru_cache
+from itertools import compress, repeat
 from math import isfinite
-from typing import Any
 
 import numpy as np
 
-from silxl.quantities.numbers import CELL_SIZES, SFF_STEPS, Figure, cell_format
+from silxl.quantities.numbers import CELL_SIZES, FORMATTED, SFF_STEPS, Figure, cell_format
 from silxl.quantities.text_width import DIGIT, text_width, text_widths
+from silxl.register.write.entries import Entries
 from silxl.register.write.out_of_date.live_cells import OUT_OF_DATE
 from silxl.register.write.previous_run.manifest import marks_of
 from silxl.study.output.tables import Entry, Field
 from silxl.study.status import PASS, RESERVED
 from silxl.xlsx.styles import Style, Styles
 from silxl.xlsx.worksheet import cell_xml
+from silxl.xlsx.worksheet.pieces import Pieces
 from silxl.xlsx.worksheet.texts import Texts
 
 STYLE_NAME = "silxl result"
@@ -50,11 +50,13 @@ _RESERVED_FORMAT = f'@"{RESERVED.removeprefix(PASS)}"'
 _FONT_SCALE = 1.15  # the usual font of a workbook is larger than the one that `text_width` measures
 _WIDEST_LETTER = "語"
 _WIDEST = {"text": 40, "link": 32, "prose": 64}
+_format = lru_cache(maxsize=8192)(cell_format)  # several sheets show the same figures; pass it no Figure
 
 
 @dataclass(slots=True)
 class Rendered:
-    bodies: list[str]
+    entries: Entries
+    bodies: Pieces
     marks: str
     width: float
     header: str  # the header cell's body
@@ -63,17 +65,21 @@ class Rendered:
 
 def _formats(kind: str, numbers: np.ndarray) -> tuple[list[str], np.ndarray]:
     """Some number formats, and which of them each number takes. Only one near a limit needs a format of its own."""
+    if kind not in FORMATTED:
+        return [cell_format(0, kind)], np.zeros(len(numbers), np.intp)
     size = np.abs(numbers)
     if kind == "percent":
-        near = np.any([np.abs(size - step) < 0.001 for step in SFF_STEPS], axis=0)
+        near, choice = np.any([np.abs(size - step) < 0.00051 for step in SFF_STEPS], axis=0), np.zeros_like(size, int)
     else:
         exponent = np.log10(np.where(size > 0, size, 2))
-        near = np.abs(exponent - np.rint(exponent)) < np.where((size >= 0.1) & (size < 1), 0.025, 0.0025)
-    alike = 2 * np.searchsorted(CELL_SIZES, size, side="right") + (size == np.rint(size))
-    choice = np.where(near, alike.max() + np.cumsum(near), alike)
+        past = exponent - np.rint(exponent)  # a figure has a digit more just below a power of ten than just above
+        past /= np.where((size >= 0.1) & (size < 1), 10, 1) if kind == "number" else 1
+        near = (past > -0.00025) & (past < 0.0025)
+        choice = 2 * sum((size >= edge).view(np.int8) for edge in CELL_SIZES) + (size == np.rint(size)).astype(int)
+    choice[near] = np.unique(numbers[near], return_inverse=True)[1] + choice.max() + 1
     samples = np.full(choice.max() + 1, numbers[0])
     samples[choice] = numbers
-    return [cell_format(number, kind) for number in samples.tolist()], choice
+    return list(map(_format, samples.tolist(), repeat(kind))), choice
 
 
 def digits_wide(text: str) -> float:
@@ -98,65 +104,27 @@ def _lines(texts: Texts, width: float) -> np.ndarray:
     return lines + breaks
 
 
-def _different(values: Sequence[Entry]) -> tuple[Sequence[Entry], np.ndarray | slice]:
-    """The entries to convert, and which each row takes. Equal ones are merged, unless a sample has few."""
-    sample = values[len(values) // 2 : len(values) // 2 + 1000]
-    if len(set(sample)) > len(sample) / 2:
-        return values, slice(None)
-    places: dict[Entry, int] = defaultdict(count().__next__)
-    choice = np.fromiter(map(places.__getitem__, values), np.intp, len(values))
-    return list(places), choice
-
-
-def _in_words(entry: Entry) -> str:
-    if entry is None or isinstance(entry, str):
-        return entry or ""
-    return "" if isfinite(entry) else "∞" if entry > 0 else "-∞" if entry < 0 else "undefined"
-
-
-def _apart(entries: Sequence[Any], values: Sequence[Entry]) -> tuple[Texts, np.ndarray, bool]:
-    """The entries' texts; any numbers, with NaN between them; and whether one of the values is a Figure.
-
-    Where no entry is a text, one empty text stands for all.
-    """
-    if not any(isinstance(entry, float | int) for entry in entries[:100]):
-        with suppress(TypeError):  # there is a number further down
-            return Texts(["" if entry is None else entry for entry in entries]), np.empty(0), False
-    types = set(map(type, values))
-    worded = any(issubclass(each, str) for each in types)
-    figures = [None if isinstance(entry, str) else entry for entry in entries] if worded else entries
-    numbers = np.fromiter(figures, float, len(entries)) + 0.0  # no negative zero
-    blank = ~np.isfinite(numbers)
-    numbers[blank] = np.nan
-    worded = worded or not {None}.issuperset(map(entries.__getitem__, np.flatnonzero(blank).tolist()))
-    texts = Texts(list(map(_in_words, entries)) if worded else [""])
-    return texts, numbers, any(issubclass(each, Figure) for each in types)
-
-
-def _text_bodies(texts: Texts, kind: str, style: Style, styles: Styles, blank: str) -> list[str]:
-    bodies = texts.bodies(styles.index(style), blank)
+def _text_bodies(texts: Texts, kind: str, style: Style, styles: Styles, blank: str) -> Pieces:
+    bodies, statuses = texts.bodies(styles.index(style), blank), {}
     for place, text in enumerate(texts.items) if kind == "status" else ():
         if colours := COLOURS.get(text.upper()):
             coloured = replace(style, colour=colours[0], fill=colours[1], wrap=False)
             if text == RESERVED:
                 text, coloured = PASS, replace(coloured, number=_RESERVED_FORMAT)
-            bodies[place] = cell_xml.text_body(text, styles.index(coloured))
+            statuses[place] = cell_xml.text_body(text, styles.index(coloured))
+    bodies.update(statuses)
     return bodies
 
 
-def _number_bodies(numbers: np.ndarray, kind: str, style_of: Callable[[str], int]) -> np.ndarray:
+def _number_bodies(numbers: np.ndarray, kind: str, style_of: Callable[[str], int]) -> Pieces:
     formats, choice = _formats(kind, numbers)
-    offered = list(map(style_of, formats))
-    chosen, bodies = np.array(offered)[choice], np.empty(len(numbers), object)
-    for style in set(offered):
-        bodies[chosen == style] = cell_xml.figure_bodies(numbers[chosen == style], style)
-    return bodies
+    return cell_xml.figure_bodies(numbers, list(map(style_of, formats)), choice)
 
 
 def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = True, ruled: bool = True) -> Rendered:
     """A column's cells as XML, with its width and row heights."""
-    entries, choice = _different(values)
-    texts, numbers, any_figure = _apart(entries, values)
+    entries = Entries(values, field.kind in FORMATTED)
+    texts, numbers, choice = entries.texts, entries.numbers, entries.choice
     style = _BY_KIND.get(field.kind, _CENTRED)
     overlong = bool(texts.lengths.max(initial=0) > _WIDEST.get(field.kind, 24) * 0.75)
     style = replace(style, wrap=wrap and (style.wrap or overlong), rule=style.rule if ruled else None)
@@ -167,20 +135,18 @@ def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = T
             formats[code] = styles.index(replace(style, number=code))
         return formats[code]
 
+    def judged_body(figure: Figure) -> str:
+        return cell_xml.figure_body(figure, style_of(_format(float(figure), field.kind, *figure.limits)))
+
     bodies = _text_bodies(texts, field.kind, style, styles, cell_xml.empty_body(styles.index(CELL if ruled else PLAIN)))
-    cells = np.fromiter(bodies, object, len(bodies)).repeat(len(entries) if len(bodies) == 1 else 1)
-    filled = ~np.isnan(numbers)
-    if len(numbers := numbers[filled]):
-        cells[filled] = _number_bodies(numbers, field.kind, style_of)
-    cells = cells[choice]
-    for row in compress(count(), map(isinstance, values, repeat(Figure))) if any_figure else ():
-        if (
-            isinstance(value := values[row], Figure) and value.limits and isfinite(value)
-        ):  # equal ones may differ in these
-            cells[row] = cell_xml.figure_body(value, style_of(cell_format(value, field.kind)))
+    if len(numbers):
+        bodies = bodies.take(entries.text_of)
+        bodies.put(entries.numbered, _number_bodies(numbers, field.kind, style_of))
+    bodies = bodies.take(choice)
+    bodies.update({row: judged_body(figure) for row, figure in entries.judged.items() if isfinite(figure)})
     if field.kind == "status":  # what else these cells may come to hold: LibreOffice saves some as 0 in an .xls file
         texts, numbers = Texts([*texts.items, PASS, OUT_OF_DATE]), np.append(numbers, 0)
     width = _width(field, texts, formats)
     header = styles.index(replace(HEADER, horizontal=style.horizontal, indent=style.indent))
     lines = _lines(texts, width)[choice] if style.wrap and field.kind != "status" and texts.lengths.any() else 1
-    return Rendered(cells.tolist(), marks_of(texts, numbers), width, cell_xml.text_body(field.header, header), lines)
+    return Rendered(entries, bodies, marks_of(texts, numbers), width, cell_xml.text_body(field.header, header), lines)

@@ -1,13 +1,14 @@
 """Writes a result sheet: four title lines, then a table or some pictures."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from math import ceil
 
 import numpy as np
 
 from silxl.register.write import look, overlays
+from silxl.register.write.entries import Entries
 from silxl.register.write.out_of_date.guard import Guard
 from silxl.register.write.out_of_date.live_cells import BANNER, LiveCells
 from silxl.register.write.out_of_date.watched import TOO_LARGE
@@ -16,7 +17,7 @@ from silxl.register.write.previous_run import notes
 from silxl.register.write.previous_run.columns import Cells, Place
 from silxl.register.write.previous_run.manifest import WrittenColumn, WrittenTable
 from silxl.register.write.previous_run.sheets import OwnSheet
-from silxl.study.output.tables import Entry, Field
+from silxl.study.output.tables import Field
 from silxl.xlsx import markup
 from silxl.xlsx.editor import Editor
 from silxl.xlsx.grid import Area, column_letters
@@ -25,10 +26,12 @@ from silxl.xlsx.markup import Element, child, quote
 from silxl.xlsx.reader import Tab
 from silxl.xlsx.references import area_text, parse_area, runs
 from silxl.xlsx.worksheet import cell_xml, splice
+from silxl.xlsx.worksheet.pieces import Pieces, joined
 from silxl.xlsx.worksheet.sheet_xml import ORDER, SheetXml
+from silxl.xlsx.worksheet.texts import Texts
 
 HEADER_ROW = 5
-_CELL = re.compile(r"[^\[]+![^\W_]+")  # with a bracket it is in another workbook
+_NO_CELL = re.compile(r"\n(?![^\[\n]+![^\W_]+\n)")  # before a line; with a bracket it is in another workbook
 _OVERVIEW_WIDTH = 165  # characters
 _PAGE_WIDTH = 320  # characters across a landscape page, at the smallest scale that can be read
 
@@ -43,19 +46,18 @@ def _positions(page: ResultSheet, own: OwnSheet | None, keep: bool) -> dict[str,
     return positions | {header: column for column, header in enumerate(fresh, start)}
 
 
-def _locations(values: Sequence[Entry]) -> list[str]:
-    """Each value that is a cell of this workbook, as an attribute holds it; any other as an empty text."""
-    cells = [value if isinstance(value, str) and _CELL.fullmatch(value) else "" for value in values]
-    joined = "".join(cells)
-    return (
-        cells
-        if quote(markup.encode_text(joined))[1:-1] == joined
-        else [quote(markup.encode_text(x))[1:-1] for x in cells]
-    )
+def _locations(texts: Texts) -> tuple[Pieces, np.ndarray]:
+    """Each text as an attribute holds it, and whether it is a cell of this workbook."""
+    lines = texts.joined if texts.plain else "".join([text.replace("\n", " ") + "\n" for text in texts.items])
+    others = [found.start() for found in _NO_CELL.finditer("\n" + lines)]
+    is_cell = ~np.isin(np.cumsum(texts.lengths + 1) - (texts.lengths + 1), others)
+    if texts.plain and '"' not in texts.joined:
+        return Pieces.each(texts.escaped), is_cell
+    return Pieces.of(quote(markup.encode_text(text))[1:-1] for text in texts.items), is_cell
 
 
 def _links(
-    xml: SheetXml, page: ResultSheet, positions: dict[str, int], header_row: int, new_places: dict[Place, Place]
+    xml: SheetXml, linked: dict[int, Entries], ours: Collection[int], rows: range, new_places: dict[Place, Place]
 ) -> None:
     """Replaces our links. One on a note of the user's goes with the note, and one to another file stays."""
     kept = []
@@ -63,20 +65,21 @@ def _links(
         place = new_places.get(parse_area(link.get("ref") or "A1")[:2])
         if place:
             link.set("ref", area_text((*place, *place)))
-        if markup.relationship_id(link) or (place and place[1] not in positions.values()):
+        if markup.relationship_id(link) or (place and place[1] not in ours):
             kept.append(link)
-    links: list[str] = []
-    for item, values in zip(page.fields, page.columns, strict=True):
-        if item.kind == "link":
-            start = f'<hyperlink ref="{column_letters(positions[item.header])}'
-            rows = enumerate(_locations(values[:MOST_LINKS]), header_row + 1)
-            links += [f'{start}{row}" location="{location}"/>' for row, location in rows if location]
+    room = MOST_LINKS
+    for column, entries in linked.items():
+        locations, is_cell = _locations(entries.texts)
+        which = entries.text_of[entries.choice][:MOST_LINKS]
+        own = np.flatnonzero(is_cell[which])[:room]
+        start, numbers = f'<hyperlink ref="{column_letters(column)}'.encode(), cell_xml.row_numbers(rows).take(own)
+        xml.links += b"".join(joined([start, numbers, b' location="', locations.take(which[own]), b'"/>']))
+        room -= len(own)
     for element in markup.children(xml.root, "hyperlinks"):
         element.clear()
     markup.drop(xml.root, "hyperlinks")
     if kept:
         markup.put(xml.root, "<hyperlinks/>", ORDER).extend(kept)
-    xml.links = "".join(links[:MOST_LINKS])
 
 
 def _set_up(root: Element, page: ResultSheet, width: float, header_row: int) -> None:
@@ -144,16 +147,22 @@ def _overview_area(header_row: int, widths: dict[int, float]) -> Area:
     return header_row - 1, first, header_row - 1, last + max(0, ceil(short / 9))
 
 
-def _rows(rows: range, bodies: dict[int, list[str]], others: Cells, heights: dict[int, float]) -> list[bytes]:
-    """The table's rows, with `others` above, below or in place of them."""
-    sized = {height: f' ht="{height}" customHeight="1"' for height in set(heights.values())}
-    attributes = {row: sized[height] for row, height in heights.items()}
-    chunks, start = [], rows.start
+def _rows(
+    rows: range, bodies: dict[int, Pieces], points: np.ndarray, others: Cells, heights: dict[int, float]
+) -> list[bytes]:
+    """The table's rows, so many `points` high, with `others` above, below or in place of them."""
+    options = Pieces.of(map(cell_xml.row_options, range(points.max(initial=0) + 1))).take(points)
+    above: list[bytes] = []
+    below: list[bytes] = []
+    within = {}
     for row in sorted(others):
-        chunks += cell_xml.rows_xml(range(start, min(row, rows.stop)), rows.start, bodies, attributes)
-        chunks.append(f'<row r="{row}"{attributes.get(row, "")}>{cell_xml.cells_xml(row, others[row])}</row>'.encode())
-        start = max(start, row + 1)
-    return chunks + cell_xml.rows_xml(range(start, rows.stop), rows.start, bodies, attributes)
+        own = options[row - rows.start] if row in rows else cell_xml.row_options(heights.get(row, 0))
+        xml = f'<row r="{row}"{own}{cell_xml.cells_xml(row, others[row])}</row>'.encode()
+        if row in rows:
+            within[row] = xml
+        else:
+            (above if row < rows.start else below).append(xml)
+    return above + cell_xml.rows_xml(rows, bodies, options, within) + below
 
 
 def write_result_sheet(
@@ -170,20 +179,20 @@ def write_result_sheet(
     rows = range(header_row + 1, header_row + 1 + count)
     lines = [line for line in (page.heading, page.stamp, page.banner, page.note, live and BANNER) if line]
     record = WrittenTable(page.title, tab.name, header_row, {}, lines)
-    bodies, widths, headers = {}, {}, {}
+    bodies, widths, headers, linked = {}, {}, {}, {}
     wrapped = np.zeros(count, int)
     for item, values in zip(page.fields, page.columns, strict=True):
         column, rendered = positions[item.header], look.render(item, values, editor.styles, ruled=not page.pictures)
         record.columns[item.header] = WrittenColumn(column, rendered.marks)
         bodies[column], widths[column], headers[column] = rendered.bodies, rendered.width, rendered.header
+        if item.kind == "link":
+            linked[column] = rendered.entries
         wrapped = np.maximum(wrapped, rendered.lines)
-    tall = np.flatnonzero(wrapped > 1)
-    points = np.minimum(409, wrapped[tall] * ROW_POINTS)
-    heights: dict[int, float] = dict(zip((tall + rows.start).tolist(), points.tolist(), strict=True))
+    points = np.full(count, ROW_POINTS) if page.pictures else np.minimum(409, wrapped * ROW_POINTS) * (wrapped > 1)
     values_of = {item.header: values for item, values in zip(page.fields, page.columns, strict=True)}
     if live and _by_status(page):
-        statuses = zip(bodies[positions["Status"]], values_of["SIF"], values_of["Status"], strict=True)
-        bodies[positions["Status"]] = [live.status(body, tag) if status else body for body, tag, status in statuses]
+        statuses, tags = bodies[positions["Status"]], values_of["SIF"]
+        statuses.update({n: live.status(statuses[n], tags[n]) for n in range(count) if values_of["Status"][n]})
     if page.pictures:
         widths = dict.fromkeys(widths, min(250, max(110, 14 * max(item.width for item in page.pictures.values()))))
 
@@ -202,15 +211,14 @@ def write_result_sheet(
             ours = {column: bodies[column][row - rows.start] for column in bodies if row in rows}
             cells[row] = cells.get(row, ours) | line
         editor.drop_calculation_chain()
-    heights |= {
+    heights: dict[int, float] = {
         header_row - 4: 26,
         header_row - 2: 21 if page.banner or header_row - 2 in cells else 4,
         header_row: 34 if not page.pictures else 18,
     }
     if page.tall_note:
         heights[header_row - 1] = page.overview_height
-    heights |= dict.fromkeys(rows, ROW_POINTS) if page.pictures else {}
-    chunks = _rows(rows, bodies, {row: {} for row in range(header_row - 4, header_row)} | cells, heights)
+    chunks = _rows(rows, bodies, points, {row: {} for row in range(header_row - 4, header_row)} | cells, heights)
 
     xml = editor.empty_sheet() if own is None else editor.workbook.sheet_xml(tab)
     root, last = xml.root, max([*positions.values(), *(max(line) for line in cells.values())])
@@ -248,7 +256,7 @@ def write_result_sheet(
     if child(root, "ignoredErrors") is None:
         whole = '<ignoredError sqref="A1:ZZ1048576" numberStoredAsText="1"/>'
         markup.put(root, f"<ignoredErrors>{whole}</ignoredErrors>", ORDER)
-    _links(xml, page, positions, header_row, new_places)
+    _links(xml, linked, positions.values(), rows, new_places)
     charts = placed_charts(page, guard, header_row - 1, widths) if guard else []
     draw(editor, tab, root, page, rows.start, min(positions.values()), charts)
     editor.write_sheet(tab, xml, chunks)

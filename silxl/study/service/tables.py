@@ -19,7 +19,10 @@ from silxl.study.service.experience import UNLIKELY
 from silxl.study.service.proof_tests import SOON
 from silxl.study.verdict.response import LIMIT_KEYS, OVER_HALF, SECONDS, TOO_SLOW, UNPROVEN, response_of
 
+_AT_ONCE = 500  # items: so few stay in the processor's cache from one column to the next
 _STATES = {TOO_SLOW.code: "too slow", UNPROVEN.code: "not shown", OVER_HALF.code: "over half"}  # the gravest first
+_SAFETY_TIME, _REQUIRED = LIMIT_KEYS
+_BLANK, _CODE = (None, None), attrgetter("code")
 
 
 class _Column(NamedTuple):
@@ -83,20 +86,23 @@ class _Timed(NamedTuple):
     missing: str | None
 
 
+@lru_cache(maxsize=1024)
+def _state(*codes: str) -> str:
+    return next((words for code, words in _STATES.items() if code in codes), "")
+
+
 def _timed(results: Sequence[SifResult]) -> Iterator[_Timed]:
     for result in results:
         if not result.figures:
             continue
         response, given = response_of(result.sif.groups), result.sif.given
-        limit, required = [given[key][0] if key in given else None for key in LIMIT_KEYS]
+        limit, required = given.get(_SAFETY_TIME, _BLANK)[0], given.get(_REQUIRED, _BLANK)[0]
         if limit or required or response.total:
             times: dict[str, float] = {SENSOR: 0, LOGIC: 0, FINAL_ELEMENT: 0}
             for group, time in response.parts:
                 times[group.subsystem if group.subsystem in times else LOGIC] += time
-            codes = [finding.code for finding in result.findings]
-            states = [words for code, words in _STATES.items() if code in codes]
-            state = states[0] if states else "met" if limit or required else "no limit"
-            missing = ", ".join([row.name for row in response.missing]) or None
+            state = _state(*map(_CODE, result.findings)) or ("met" if limit or required else "no limit")
+            missing = ", ".join([row.name for row in response.missing]) if response.missing else None
             yield _Timed._make((result, state, response.total, limit, required, *times.values(), missing))
 
 
@@ -250,7 +256,10 @@ def service_tables(result: StudyResult) -> list[Table]:
     """Those that have rows, without their empty columns."""
     tables = []
     for _, title, columns, items, note in (_response_times(result), *_in_service(result)):
-        cells = {Field(column.header, column.kind): column.entries(items) for column in columns}
+        cells: dict[Field, list[Entry]] = {Field(column.header, column.kind): [] for column in columns}
+        for start in range(0, len(items), _AT_ONCE):
+            for column, entries in zip(columns, cells.values(), strict=True):
+                entries += column.entries(items[start : start + _AT_ONCE])
         if kept := {field: entries for field, entries in cells.items() if is_filled(entries)}:
             tables.append(Table(title, list(kept), ByColumn(list(kept.values())), note))
     return tables

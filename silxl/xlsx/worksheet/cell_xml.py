@@ -1,17 +1,18 @@
 """Cells as XML. A *body* is a cell's XML after its address, so equal cells share one and rows are only joined."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
-from itertools import repeat
+from collections.abc import Mapping, Sequence
 from math import isfinite
 
 import numpy as np
 
 from silxl.xlsx.grid import column_letters
 from silxl.xlsx.markup import encode_text, escape, fit_text
+from silxl.xlsx.worksheet.pieces import Pieces, joined, joined_apart, side_by_side
 
-_AT_ONCE = 256  # rows: so few stay in the processor's cache
 _POWERS = np.array([float(f"1e{power}") for power in range(40)])
+_FOUR_DIGITS = (np.indices([10] * 4, np.uint8).reshape(4, -1).T + ord("0")).copy().view("<u4").ravel()
+_TWO_DIGITS = np.array([b"%.1f" % (digits / 10) for digits in range(100)])
+_EXPONENTS = np.array([b"E%+03d" % exponent for exponent in range(-25, 13)]).view("<u4")
 
 
 def text_body(text: str, style: int = 0) -> str:
@@ -31,26 +32,42 @@ def figure_body(number: float, style: int) -> str:
     return f' s="{style}"><v>{number:.14g}</v></c>'
 
 
-def figure_bodies(numbers: np.ndarray, style: int) -> np.ndarray:
-    """The same values as by `figure_body`, with the digits of most worked out for the whole array at once."""
+def _digits(numbers: np.ndarray) -> np.ndarray:
+    """Of whole numbers that are not negative, padded on the left."""
+    places = len(str(numbers.max(initial=0)))
+    codes = np.empty((len(numbers), places), np.uint8)
+    for place in reversed(range(places)):
+        rest = numbers // 10
+        codes[:, place], numbers = (numbers - 10 * rest + ord("0")) * (numbers >= (place < places - 1)), rest
+    return codes.view(f"S{places}").ravel()
+
+
+def figure_bodies(numbers: np.ndarray, styles: Sequence[int], choice: np.ndarray) -> Pieces:
+    """The same values as by `figure_body`, with the digits of most worked out for the whole array at once.
+
+    `choice` says which of the styles each number takes.
+    """
     sizes = numbers.clip(1e-25, 1e12)
     exponents = np.floor(np.log10(sizes)).astype(np.int64)
-    scaled = sizes * _POWERS[13 - exponents]  # off by less than 0.02
-    rounded = np.rint(scaled)
-    usual = (sizes == numbers) & (rounded > 1e13) & (rounded < 1e14) & (np.abs(scaled - rounded) < 0.48)
-    usual &= np.abs(sizes - np.rint(sizes)) > 1e-13 * sizes  # libraries read 8760 as an integer, but not 8.76E+03
-    exponents = exponents[usual]
-    digits = rounded[usual].astype(np.int64) * 100 + np.abs(exponents)
-    pattern = f' s="{style}"><v>#.{"#" * 13}E+##</v></c>\n'
-    lines = np.tile(np.frombuffer(pattern.encode(), np.uint8), (len(digits), 1))
-    lines[exponents < 0, pattern.index("+")] = ord("-")
-    for place in reversed([place for place, letter in enumerate(pattern) if letter == "#"]):
-        rest = digits // 10
-        lines[:, place], digits = digits - 10 * rest + ord("0"), rest
-    bodies = np.empty(len(numbers), object)
-    bodies[usual] = np.fromiter(lines.tobytes().decode().split("\n"), "O", len(lines))
-    others, places = np.unique(numbers[~usual], return_inverse=True)
-    bodies[~usual] = np.fromiter(map(figure_body, others.tolist(), repeat(style)), object)[places]
+    scaled = sizes * _POWERS[13 - exponents]  # rounded once where the power is exact, and else off by less than 0.02
+    rounded, nearest = np.rint(scaled), np.rint(sizes)
+    sure = (sizes == numbers) & (rounded > 1e13) & (rounded < 1e14)
+    sure &= np.abs(scaled - rounded) < np.where(exponents < -9, 0.48, 0.5)
+    # Libraries read 8760 as an integer, but not 8.76E+03.
+    whole = (nearest == numbers) | (sure & (rounded == nearest * _POWERS[13 - exponents]))
+    openings = np.array([b' s="%d"><v>' % style for style in styles]).take(choice)
+    digits, fours = rounded.astype(np.int64), list[np.ndarray]()
+    for _ in range(3):
+        rest = digits // 10_000
+        fours.insert(0, _FOUR_DIGITS.take(digits - 10_000 * rest))
+        digits = rest
+    first, exponent = _TWO_DIGITS.take(digits, mode="clip"), _EXPONENTS.take(exponents + 25)
+    bodies = Pieces.each(side_by_side(openings, first, *fours, exponent, b"</v></c>"))
+    if len(rows := np.flatnonzero(whole)):
+        bodies.put(rows, Pieces.each(side_by_side(openings[rows], _digits(nearest[rows].astype(int)), b"</v></c>")))
+    rows = np.flatnonzero(~(sure | whole))
+    others = map(figure_body, numbers[rows].tolist(), np.take(styles, choice[rows]).tolist())
+    bodies.update(dict(zip(rows.tolist(), others, strict=True)))
     return bodies
 
 
@@ -70,34 +87,33 @@ def cells_xml(row: int, bodies: Mapping[int, str]) -> str:
     return "".join([f'<c r="{column_letters(column)}{row}"{bodies[column]}' for column in sorted(bodies)])
 
 
-def block_xml(rows: Iterable[int], columns: Mapping[int, Sequence[str]]) -> list[str]:
-    """The cells of each row, from a list of bodies for each column."""
-    numbers = [f'{row}"' for row in rows]
-    pieces = ((repeat(f'<c r="{column_letters(column)}'), numbers, columns[column]) for column in sorted(columns))
-    return list(map("".join, zip(*(piece for three in pieces for piece in three), strict=False)))
+def row_numbers(rows: Sequence[int]) -> Pieces:
+    """The ends of addresses, each with the closing quote."""
+    numbers = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.fromiter(rows, np.intp, len(rows))
+    return Pieces.each(side_by_side(_digits(numbers), b'"'))
 
 
-@lru_cache(maxsize=256)
-def _closed(rows: range) -> list[str]:
-    """The ends of addresses, which are the same on every sheet."""
-    return [f'{row}"' for row in rows]
+def _cells(numbers: Pieces, columns: Mapping[int, Pieces]) -> list[Pieces | bytes]:
+    parts: list[Pieces | bytes] = []
+    for column in sorted(columns):
+        parts += (f'<c r="{column_letters(column)}'.encode(), numbers, columns[column])
+    return parts
+
+
+def block_xml(rows: Sequence[int], columns: Mapping[int, Pieces]) -> list[bytes]:
+    """The padded cells of each row, from the bodies of each column."""
+    return joined_apart(_cells(row_numbers(rows), columns))
+
+
+def row_options(height: float) -> str:
+    """What follows a row's number in its tag. With a height of 0 it states none."""
+    return f' ht="{height}" customHeight="1">' if height else ">"
 
 
 def rows_xml(
-    rows: range, first: int, columns: Mapping[int, Sequence[str]], attributes: Mapping[int, str]
+    rows: range, columns: Mapping[int, Pieces], options: Pieces | bytes = b">", instead: Mapping[int, bytes] = {}
 ) -> list[bytes]:
-    """Whole rows, in chunks. The bodies of each column begin at row `first`. Some rows have `attributes`."""
-    order = sorted(columns)
-    line = ['<row r="', "", "", ">", *(x for column in order for x in (f'<c r="{column_letters(column)}', "", ""))]
-    line.append("</row>")
-    chunks, step, pieces = [], len(line), line * min(len(rows), _AT_ONCE)
-    for start in range(0, len(rows), _AT_ONCE):
-        some = rows[start : start + _AT_ONCE]
-        numbers = _closed(some)
-        del pieces[step * len(some) :]
-        pieces[1::step], pieces[2::step] = numbers, map(attributes.get, some, repeat(""))
-        for place, column in zip(range(5, step, 3), order, strict=True):
-            pieces[place::step] = numbers
-            pieces[place + 1 :: step] = columns[column][some.start - first : some.stop - first]
-        chunks.append("".join(pieces).encode())
-    return chunks
+    """Whole rows in padded chunks, each with its `row_options`. For some, other XML may be given `instead`."""
+    numbers = row_numbers(rows)
+    parts = [b'<row r="', numbers, options, *_cells(numbers, columns), b"</row>"]
+    return list(map(instead.get, rows, joined_apart(parts))) if instead else joined(parts)

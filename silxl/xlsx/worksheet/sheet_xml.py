@@ -9,6 +9,8 @@ import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
+import numpy as np
+
 from silxl.xlsx import limits, markup
 from silxl.xlsx.grid import column_letters
 from silxl.xlsx.limits import Damaged
@@ -28,7 +30,7 @@ ROW = b'<row r="'
 ROW_START = re.compile(rb'([1-9][0-9]{0,6})"(' + ATTRIBUTES + rb") ?(/?)>")
 CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]+)"')
 _HEIGHT = re.compile(rb'[^>]* ht="([0-9]+)')
-_BLOCK, _LONGEST_ROW = 1 << 18, 1 << 26
+_BLOCK, _LONGEST_ROW = 1 << 19, 1 << 26
 
 
 class Irregular(Exception):
@@ -94,7 +96,7 @@ class SheetXml:
         if not opening or not markup.is_plain(xml):
             raise Irregular
         self._xml, self._prefix = xml, opening[1]
-        self.links = ""  # hyperlink elements to add: as text, since there may be tens of thousands
+        self.links = b""  # hyperlink elements to add: as text, since there may be tens of thousands
         self._start = opening.end()
         self._end = self._start if opening[2] else xml.rfind(b"</" + self._prefix + b"sheetData>")
         if self._end < self._start:
@@ -133,11 +135,18 @@ class SheetXml:
             markup.ensure(self.root, "hyperlinks", ORDER).text = "@links@"
         head, _, tail = markup.serialise(self.root).partition(b">@rows@<")
         data.text = None
-        *rows, links = (
-            re.sub(rb"<(/?)(?=\w+[ />])", rb"<\1" + self._prefix, chunk) if self._prefix else chunk
-            for chunk in (*rows, self.links.encode())
-        )
+        links = self.links
+        if self._prefix:
+            *rows, links = (re.sub(rb"<(/?)(?=\w+[ />])", rb"<\1" + self._prefix, chunk) for chunk in (*rows, links))
         return [head + b">", *rows, b"<" + tail.replace(b">@links@<", b">%b<" % links, 1)]
+
+
+def row_starts(block: bytes) -> list[int]:
+    """Where each row starts. They are found by their `w`, which little else has."""
+    codes, tag = np.frombuffer(block, np.uint8), np.frombuffer(ROW, np.uint8)
+    starts = np.flatnonzero(codes == ord("w")) - ROW.index(b"w")
+    is_row = (codes.take(starts[:, None] + np.arange(len(ROW)), mode="clip") == tag).all(axis=1)
+    return list(starts[is_row].tolist())
 
 
 def split_row(row: bytes) -> tuple[bytes, bytes, bytes]:

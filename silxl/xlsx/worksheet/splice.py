@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Mapping
 from copy import deepcopy
 from functools import lru_cache
-from itertools import chain
+from itertools import pairwise
 
 from silxl.xlsx import markup
 from silxl.xlsx.grid import Area, column_letters
 from silxl.xlsx.markup import Element
 from silxl.xlsx.references import area_text, column_number, parse_area
-from silxl.xlsx.worksheet.sheet_xml import ORDER, ROW, SheetXml
+from silxl.xlsx.worksheet.sheet_xml import ORDER, ROW, SheetXml, row_starts
 
 _SPANS = re.compile(rb' spans="[^"]*"')
 _LETTERS = re.compile(rb'<c r="([A-Z]+)')
@@ -23,14 +23,14 @@ def row_cells(content: bytes) -> dict[int, bytes]:
 
 @lru_cache(maxsize=4096)
 def _column(address: bytes) -> int:
-    """From the first three letters or digits of a cell's address."""
-    return column_number(address.rstrip(b'0123456789"').decode())
+    """From the first three bytes of a cell's address, which may be padded."""
+    return column_number(address.rstrip(b'\x000123456789"').decode())
 
 
 @lru_cache(maxsize=256)
 def _opened(attributes: bytes) -> bytes:
-    """Those of a row that is to hold other cells."""
-    return _SPANS.sub(b"", attributes).rstrip(b" /")
+    """What follows the number in the tag of a row that is to hold other cells."""
+    return b'"%b>' % _SPANS.sub(b"", attributes).rstrip(b" /")
 
 
 def _merge(digits: bytes, old: bytes, new: bytes, removed: Collection[int]) -> bytes:
@@ -46,19 +46,20 @@ def _merge(digits: bytes, old: bytes, new: bytes, removed: Collection[int]) -> b
     return b'<c r="'.join([b"", *map(cells.__getitem__, sorted(cells))])
 
 
-def splice(sheet: SheetXml, added: Mapping[int, str], removed: Mapping[int, Collection[int]]) -> list[bytes]:
+def splice(sheet: SheetXml, added: Mapping[int, bytes], removed: Mapping[int, Collection[int]]) -> list[bytes]:
     """The sheet's rows without the `removed` columns of each, and with the `added` cells, in rising columns."""
     rows = {}
-    for row in chain.from_iterable(sheet.rows()):
-        start, _, content = row.partition(b">")
-        digits, _, attributes = start.partition(b'"')
-        if (number := int(digits)) in added or number in removed:
-            content = _merge(digits, content[:-6], added.get(number, "").encode(), removed.get(number, ()))
-            row = b'%b"%b>%b</row>' % (digits, _opened(attributes), content)
-        rows[number] = row
-    rows |= {number: f'{number}">{added[number]}</row>'.encode() for number in added.keys() - rows.keys()}
-    numbers = sorted(rows)
-    return [ROW.join([b"", *map(rows.pop, numbers[start : start + 512])]) for start in range(0, len(numbers), 512)]
+    for block in sheet.blocks():
+        for start, end in pairwise([*row_starts(block), len(block)]):
+            opened = block.index(b">", start)
+            digits, _, attributes = block[start + len(ROW) : opened].partition(b'"')
+            if (number := int(digits)) in added or number in removed:
+                cells = _merge(digits, block[opened + 1 : end - 6], added.get(number, b""), removed.get(number, ()))
+                rows[number] = b"".join((ROW, digits, _opened(attributes), cells, b"</row>"))
+            else:
+                rows[number] = block[start:end]
+    rows |= {number: b'%b%d">%b</row>' % (ROW, number, added[number]) for number in added.keys() - rows.keys()}
+    return list(map(rows.__getitem__, sorted(rows)))
 
 
 def widen_dimension(root: Element, area: Area) -> None:

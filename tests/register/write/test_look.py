@@ -33,4 +33,5 @@ def test_a_column_gets_the_formats_that_its_numbers_would_get_one_by_one(kind):
 )
 def test_each_cell_of_a_column_is_as_it_would_be_alone(values):
     field, styles = Field("Figure", "number"), Editor.blank().styles
-    assert render(field, values, styles).bodies == [render(field, [value], styles).bodies[0] for value in values]
+    alone = [render(field, [value], styles).bodies[0] for value in values]
+    assert list(render(field, values, styles).bodies) == alone

@@ -47,10 +47,9 @@ def _listed(marks: np.ndarray, known: np.ndarray) -> Mask:
 
 
 def marks_of(texts: Texts, numbers: np.ndarray) -> str:
-    of_texts = map(zlib.crc32, texts.encoded()) if texts.plain else map(_text_mark, texts.items)
-    of_numbers = _number_marks(numbers)
-    marks = np.sort(np.append(np.fromiter(of_texts, "<u4")[texts.lengths > 0], of_numbers))
-    return base64.b64encode(marks[np.diff(marks, prepend=-1) > 0].astype("<u4").tobytes()).decode()
+    of_texts = texts.checksums() if texts.plain else np.fromiter(map(_text_mark, texts.items), "<u4")
+    marks = np.sort(np.append(of_texts[texts.lengths > 0], _number_marks(numbers))).astype("<u4", copy=False)
+    return base64.b64encode(marks[:1].tobytes() + marks[1:][marks[1:] != marks[:-1]].tobytes()).decode()
 
 
 @dataclass
@@ -130,5 +129,5 @@ def write_manifest(editor: Editor, tab: Tab, manifest: Manifest) -> None:
     text = json.dumps(asdict(manifest), separators=(",", ":")).replace(" ", "\\u0020").replace("_x", "\\u005fx")
     chunks = [str(zlib.crc32(text.encode())), *(text[start : start + _CHUNK] for start in range(0, len(text), _CHUNK))]
     lines = [SIGNATURE, *("|" + chunk for chunk in chunks)]  # the bar keeps any program from seeing a formula
-    rows = cell_xml.rows_xml(range(1, len(lines) + 1), 1, {1: Texts(lines).bodies(0, "")}, {})
+    rows = cell_xml.rows_xml(range(1, len(lines) + 1), {1: Texts(lines).bodies(0, "")})
     editor.write_sheet(tab, editor.empty_sheet(), rows)
