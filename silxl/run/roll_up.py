@@ -46,7 +46,7 @@ def tables(outcomes: Sequence[Outcome]) -> list[Table]:
     sifs += [Field("Target SIL", "integer"), Field("Achieved SIL", "integer")]
     sifs += [Field("PFDavg", "scientific"), Field("PFH (1/h)", "scientific"), Field("RRF", "number")]
     sifs += [Field("Margin (×)", "number"), Field("Limited by"), Field("Flags", "prose")]
-    rows = [(outcome.job.name, *line[:-1]) for outcome in outcomes for line in outcome.lines]  # but its reservations
+    rows = [(outcome.job.name, *line[: len(sifs) - 1]) for outcome in outcomes for line in outcome.lines]
     return [
         Table("Sites", files, list(map(_file_row, outcomes)), "A file's status is that of its worst SIF."),
         Table("All SIFs", sifs, rows),
