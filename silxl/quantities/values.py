@@ -18,7 +18,7 @@ from silxl.xlsx.grid import CellError, Dated, Percent, Value
 
 BLANKS = frozenset(("", "-", "--", "---", *listed("blank")))
 _ERROR_TEXT = re.compile(r"#(?:[^\W\d_][\w/. ¡¿]*[!?]|N/?[AVDB]|#+)$|Err:\d+$", re.IGNORECASE)
-_TAG = re.compile(r"[-A-Za-z_/.]*+\d[-\w/.]*+", re.ASCII)  # such a text is tidy, and neither a blank nor an error
+PLAIN_TAG = re.compile(r"[-A-Za-z_/.]*+\d[-\w/.]*+", re.ASCII)  # it is tidy, and neither a blank nor an error
 _DIGITS = r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+"
 _NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?:10\^\(?(?P<bare>[+-]?\d+)\)?|(?P<digits>{_DIGITS})"
@@ -97,7 +97,7 @@ FACTOR = Quantity(no_factor, "a number of 1 or more", "'3' or '250'", lowest=1.0
 CYCLES = Quantity(cycles_factor, "a number from 1 to 1E10", "'1370000' or '2 million'", lowest=1.0, highest=1e10)
 COUNT = Quantity(no_factor, "a whole number of 0 or more", "'3'", whole=True, highest=1e15)
 
-_DAYS_NOT_HOURS = frozenset((182.0, 183.0, 365.0, 1825.0))
+DAYS_NOT_HOURS = frozenset((182.0, 183.0, 365.0, 1825.0))
 
 
 def shown(value: Value) -> str:
@@ -130,7 +130,7 @@ def text_of(value: Value | None) -> str | None:
 
 def text(value: Value) -> str | None:
     """Reads a cell of free text, such as a tag, and keeps it as it was typed."""
-    if isinstance(value, str) and _TAG.fullmatch(value):
+    if isinstance(value, str) and PLAIN_TAG.fullmatch(value):
         return value
     return None if text_of(value) is None else shown(value).strip()
 
@@ -209,7 +209,7 @@ def _assume(number: float, quantity: Quantity) -> float:
     if not quantity.assumed:
         return 1.0
     low, high = quantity.bare
-    if number and (not low <= number <= high or (quantity is INTERVAL and number in _DAYS_NOT_HOURS)):
+    if number and (not low <= number <= high or (quantity is INTERVAL and number in DAYS_NOT_HOURS)):
         raise DoubtfulError(
             f"{number:g} has no unit, and is unlikely to be {quantity.assumed}; type its unit, as in "
             f"{quantity.examples}"

@@ -122,9 +122,13 @@ class Workbook:
     def rows_xml(self, tab: Tab) -> bytes:
         return b"".join([row for block in self.sheet_xml(tab).rows() for row in block])
 
+    def has_formulas(self, tab: Tab) -> bool:
+        """Of a sheet that has not been read, it is taken that it has."""
+        return tab.part not in self._without_formulas
+
     def formula_cells(self, tab: Tab) -> set[tuple[int, int]]:
         if tab.part not in self._formula_cells:
-            found = _FORMULA_CELL.findall(self.rows_xml(tab)) if tab.part not in self._without_formulas else []
+            found = _FORMULA_CELL.findall(self.rows_xml(tab)) if self.has_formulas(tab) else []
             self._formula_cells[tab.part] = {(int(row), column_number(letters.decode())) for letters, row in found}
         return self._formula_cells[tab.part]
 

@@ -1,5 +1,7 @@
 """The registry of kinds of sheet."""
 
+import sys
+
 import pytest
 
 from silxl.quantities import values as v
@@ -47,3 +49,9 @@ def test_one_entry_adds_a_kind(monkeypatch, tmp_path):
     book = load(tmp_path / "new.xlsx")
     (read,) = sheets.read_named_tables(book.sheets, read_study(book.sheets).settings, {}, [])[kinds[-1]]
     assert [row.values for row in read.records] == [{"tag": "S-1", "outage": 48.0}]
+
+
+def test_no_header_is_declared_for_two_columns():
+    modules = [module for name, module in sys.modules.items() if name.startswith("silxl.")]
+    schemas = [each for module in modules for each in vars(module).values() if isinstance(each, Schema)]
+    assert all(schema.by_name for schema in (*schemas, *(kind.schema for kind in sheets.KINDS)))

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import compress
+
+import numpy as np
 
 from silxl.errors import InputError
 from silxl.quantities.choices import YES_NO
 from silxl.quantities.inputs.conditions import ENERGISE, TRIP_MODE
 from silxl.quantities.inputs.sif import names_a_result
-from silxl.quantities.values import PROBABILITY, RATE, quoted, read, shown
+from silxl.quantities.values import BLANKS, PROBABILITY, RATE, has_unit, quoted, read, shown
 from silxl.quantities.words import translations
 from silxl.register.checks.counts import may_count
 from silxl.register.checks.similar_headers import (
@@ -25,9 +29,11 @@ from silxl.register.checks.similar_headers import (
 from silxl.register.columns import DEVICES, SIFS
 from silxl.register.tables.headers import IGNORE, mapping_key, match, split_header, unbracketed
 from silxl.register.tables.layout import VOTING, Found
+from silxl.register.tables.wording import is_not_needed
 from silxl.study import findings as f
 from silxl.study.findings import Finding
 from silxl.study.rows import Heading
+from silxl.xlsx.cell_arrays import CellArrays
 from silxl.xlsx.grid import CellError, Value, column_letters
 
 _PFD_OR_PFH = re.compile(r"pf[dh]|probability of (dangerous )?failure", re.IGNORECASE)
@@ -38,6 +44,8 @@ _UNIT_HEADER = re.compile(r"(.*?)[ _]*\(?(?:units?|uom)\)?", re.IGNORECASE)
 # The levels of the inputs that flatter a result if they stand unread on these sheets.
 _MISPLACED = {SIFS: ("group", "vote", "device"), DEVICES: ("group", "vote")}
 
+RowErrors = defaultdict[int, dict[str, Finding]]  # by row, as `InputRow.errors`
+
 
 def is_ignored(found: Found, heading: Heading) -> bool:
     """Whether a column is marked as not to be read: by the mapping, as a note, or as one of our results."""
@@ -45,7 +53,42 @@ def is_ignored(found: Found, heading: Heading) -> bool:
     return ignored or is_remark(heading.text) or heading.text.endswith("(silxl)")
 
 
-def unit_for(found: Found, heading: Heading, cells: Sequence[Value]) -> int | None:
+def check_other_columns(found: Found, table: CellArrays, errors: RowErrors) -> list[Finding]:
+    """Checks the columns that are no input. Units that stand in one are joined to their numbers, in `table`."""
+    headings = found.layout.headings
+    for index, heading in enumerate(headings):
+        if not heading.key and is_not_needed(heading.text):
+            headings[index] = heading._replace(title="not needed")
+    passed = {*found.elsewhere, *(each.column for each in headings if each.key or is_not_needed(each.text))}
+    others = set(table.used_columns()) - passed
+    columns = table.take(np.isin(table.columns, list(others))).by_column() if others else {}
+    unheaded = [Heading(column, "", "", "", "") for column in sorted(columns.keys() - {x.column for x in headings})]
+    findings = []
+    for heading in (each for each in (*headings, *unheaded) if each.column in columns):
+        cells = columns[heading.column].by_row()
+        if (owner := _unit_for(found, heading, list(cells.values()))) is not None:
+            _join_units(cells, owner, table)
+            if heading in headings:
+                title = f"unit of {found.matches[owner].column.title}"
+                headings[headings.index(heading)] = heading._replace(title=title)
+            continue
+        finding, bad_cells = _check_unread(found, heading, list(cells.values()))
+        if finding:
+            findings.append(finding)
+            for number in compress(cells, map(bad_cells.__contains__, cells.values())):
+                errors[number][finding.cell] = finding
+    return findings
+
+
+def _join_units(units: dict[int, Value], owner: int, table: CellArrays) -> None:
+    """Joins each unit to its number in the column `owner`, as if it were typed in that cell."""
+    for index in np.flatnonzero(table.columns == owner):
+        cell, unit = table.values[index], unbracketed(shown(units.get(table.rows[index], "")))
+        if unit.casefold() not in BLANKS and isinstance(cell, str | float) and not has_unit(cell):
+            table.values[index] = f"{shown(cell)} {unit}"
+
+
+def _unit_for(found: Found, heading: Heading, cells: Sequence[Value]) -> int | None:
     """The column whose units this one holds: the one that its header names, or else its neighbour on the left."""
     named = _UNIT_HEADER.fullmatch(heading.text)
     owner = match(found.schema, named[1]) if named and named[1] else None
@@ -58,7 +101,7 @@ def unit_for(found: Found, heading: Heading, cells: Sequence[Value]) -> int | No
     return column if owner or (unmistakable and (named or len(units) == len(set(cells)))) else None
 
 
-def check_unread(found: Found, heading: Heading, cells: Sequence[Value]) -> tuple[Finding | None, set[Value]]:
+def _check_unread(found: Found, heading: Heading, cells: Sequence[Value]) -> tuple[Finding | None, set[Value]]:
     """A finding on the column, if any, and the cells whose rows it makes errors."""
     if is_ignored(found, heading):
         return None, set()

@@ -4,9 +4,12 @@ import hashlib
 import json
 import struct
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from itertools import repeat
 from typing import Any
 
+from silxl.quantities.voting import Voting
 from silxl.register.tables.records import InputTable
 from silxl.study.model import Checklist, Settings
 from silxl.study.rows import InputRow
@@ -17,6 +20,14 @@ _FIRST_SETTINGS = {
     "scope", "system_description", "assumptions", "method", "route", "pds_edition", "thin_margin", "field_confidence",
     "samples", "seed", "test_interval", "ptc", "mission_time", "mttr", "beta", "rate_unit", "interval_unit",
 }  # fmt: skip
+
+
+def _encoded(column: list[Any]) -> bytes:
+    with suppress(struct.error):
+        return struct.Struct(f"<{len(column)}d").pack(*column)
+    if isinstance(column[0], Voting):  # the same text as below, but each of the few votings is spelt once
+        return f"[{', '.join(map(cache(json.dumps), column))}]".encode()
+    return json.dumps(column).encode()
 
 
 def input_hash(
@@ -40,12 +51,8 @@ def input_hash(
         for record in table.records:  # by column, memory would be far slower
             cells += map(record.values.get, keys, repeat(-1.0))  # no input is negative
         for index, key in enumerate(keys):
-            column = cells[index :: len(keys)]
             digest.update(key.encode())
-            try:
-                digest.update(struct.pack(f"<{len(column)}d", *column))
-            except struct.error:
-                digest.update(json.dumps(column, check_circular=False).encode())
+            digest.update(_encoded(cells[index :: len(keys)]))
         errors = [(n, sorted(x.message for x in r.errors.values())) for n, r in enumerate(table.records) if r.errors]
         digest.update(json.dumps(errors).encode())
     for row in sorted(json.dumps([row.values, sorted(row.errors)], sort_keys=True) for row in borrowed):

@@ -39,7 +39,7 @@ _OF_THE_VOTE = frozenset(belonging_to("vote")) - {"equipment_tag"}
 _OF_THE_SIF = frozenset(("tag", *OWN_KEYS, *CLAIM_KEYS))
 _NO_DIFFERENCE = _OF_THE_SIF | {"group", "source", "equipment_tag"}
 _SAME_BELOW = ("subsystem", "test_interval", "ptc", "mission_time", "mttr", "mrt")
-_MARK = re.compile(r"(?<![^\W\d_])[A-H](?![^\W\d_]|[-_]?\d)|(?<=[^\x00-\u2fff])[A-H]\b|\d+", re.IGNORECASE)
+_MARK = r"(?i)(?<![^\W\d_])[A-H](?![^\W\d_]|[-_]?\d)|(?<=[^\x00-\u2fff])[A-H]\b|\d+"  # slow to compile
 _SEVERAL = re.compile(r"[A-H] ?[/+] ?[A-H]\b|\d/\d|&")  # "XV-1A/B" is a whole vote already
 _SINGLE = Voting(1, 1)
 
@@ -138,7 +138,7 @@ def _candidates(rows: Sequence[InputRow], clues: Clues) -> list[tuple[list[Input
 def _readings(name: str) -> list[tuple[str, _Name]]:
     """Each mark in a name, with what its siblings would have in common. LT-17A and LS-17B share their loop."""
     name = "" if _SEVERAL.search(name) else tidy(name)
-    names = [_Name(name[: mark.start()], mark[0], name[mark.end() :]) for mark in _MARK.finditer(name)]
+    names = [_Name(name[: mark.start()], mark[0], name[mark.end() :]) for mark in re.finditer(_MARK, name)]
     readings = [(f"{each.before}|{each.after}".casefold(), each) for each in names]
     if tag := re.search(r"\b([A-Z])[A-Z]{1,4}[- ]?(\d+)[- ]?([A-H])$", name):
         readings.append((tag[1] + tag[2], _Name(name[:-1], tag[3], "")))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +11,8 @@ from itertools import accumulate
 from silxl.quantities.choices import equals, fold
 from silxl.quantities.inputs import Column
 from silxl.register.tables.wording import folded, in_any_order, words
+
+_NUMBERED = re.compile(r"[-A-Za-z]*+([0-9]{3,})[-A-Za-z0-9]*")  # as tags are: it holds no unit and no remark
 
 
 @dataclass(eq=False)
@@ -21,24 +24,30 @@ class Schema:
     anchors: Sequence[Sequence[str]]
     least: int = 2
     by_key: dict[str, Column] = field(init=False)
-    by_name: dict[str, tuple[Column, bool]] = field(init=False)  # folded name: its column, and whether it is weak
 
     def __post_init__(self) -> None:
         self.by_key = {column.key: column for column in self.columns}
-        self.by_name = {}
+
+    @cached_property
+    def by_name(self) -> dict[str, tuple[Column, bool]]:
+        """By each folded name: its column, and whether it is weak."""
+        by_name: dict[str, tuple[Column, bool]] = {}
         for column in self.columns:
             for names, weak in ((column.weak, True), (f"{column.title}|{column.names}", False)):
                 for name in filter(None, map(fold, names.split("|"))):
-                    if self.by_name.setdefault(name, (column, weak))[0] is not column:
+                    if by_name.setdefault(name, (column, weak))[0] is not column:
                         raise ValueError(f"{self.name}: the header {name} is declared for two columns")
         for column in self.columns:
-            self.by_name.setdefault(fold(column.key), (column, False))
-        for english, found in list(self.by_name.items()):
+            by_name.setdefault(fold(column.key), (column, False))
+        for english, found in list(by_name.items()):
             for name in equals("headers").get(english, ()):
-                self.by_name.setdefault(fold(name), found)
+                by_name.setdefault(fold(name), found)
+        return by_name
 
     def may_name(self, text: str) -> bool:
         """A quick test that most of a sheet's texts fail: a header starts with a name, or with a word of one."""
+        if (tag := _NUMBERED.fullmatch(text)) and tag[1] not in self._words and fold(text) not in self.by_name:
+            return False
         parts = words(text)
         if not parts or text.lstrip()[0] in "([{（":
             return bool(parts)

@@ -67,7 +67,10 @@ class _Cursors:
             among = (digit < base) & among
             if not among.any():
                 break
-            number, self.at = np.where(among, number * base + (digit + first), number), self.at + among
+            step = among.view(np.uint8)  # to multiply bytes is quicker than to choose between numbers
+            number *= step * (base - 1) + 1
+            number += step * (digit + first)
+            self.at = self.at + among
         return number
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from itertools import compress
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -27,7 +26,7 @@ BODY = re.compile(
 )
 ATTRIBUTE = re.compile(rb' ([\w:]+)="([^"]*)"')
 _PLAIN_TEXT = re.compile(rb'<t(?: xml:space="preserve")?>([^<]*)</t>')
-_SHARED = re.compile(rb'<si><t(?: xml:space="preserve")?>([^<]*)</t></si>|<si ?/>|<si>(.*?)</si>', re.DOTALL)
+_SHARED = re.compile(rb"((?:<si><t>[^<]*+</t></si>)++)|<si ?/>|<si>(.*?)</si>", re.DOTALL)  # plain texts in a run
 _NUMBER = re.compile(rb"\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([Ee][-+]?[0-9]+)?\s*")
 
 
@@ -58,20 +57,20 @@ def rich_text(xml: bytes) -> str:
 def shared_strings(xml: bytes) -> Strings:
     markup.check_prolog(xml)
     whole = markup.is_plain(xml) and xml[-200:].rstrip().endswith(b"</sst>")
-    if not whole or xml.count(b"<si") != xml.count(b"</si>") or xml.count(b"<si>") != xml.count(b"</si>"):
+    if not (whole and xml.count(b"<si") == xml.count(b"</si>") == xml.count(b"<si>")):
         xml = re.sub(rb"<si [^>]*>", b"<si>", regular(xml, "sst"))
     count = xml.count(b"<si>")
     limits.check(count, limits.MAX_STRINGS, "different texts")
-    items = _SHARED.split(xml)
-    if len(items) != 3 * count + 1 or b"\0" in xml:
+    strings: list[str] = []
+    for run, rich in _SHARED.findall(xml.replace(b'<si><t xml:space="preserve">', b"<si><t>")):
+        if run:
+            plain = markup.unescape(run[len("<si><t>") : -len("</t></si>")].replace(b"</t></si><si><t>", b"\0"))
+            strings += map(markup.decode_text, plain.split("\0")) if "_x" in plain else plain.split("\0")
+        else:
+            strings.append(rich_text(rich) if rich else "")
+    if len(strings) != count or b"\0" in xml:
         raise Damaged("its texts are unreadable")
-    plain = markup.unescape(b"\0".join([text or b"" for text in items[1::3]]))
-    strings = plain.split("\0")
-    if "_x" in plain:
-        strings = list(map(markup.decode_text, strings))
     texts = np.fromiter(strings, object, count)
-    for index, rich in compress(enumerate(items[2::3]), items[2::3]):
-        texts[index] = rich_text(rich)
     return Strings(texts, texts.astype(bool))
 
 
