@@ -49,7 +49,7 @@ class WhatIf:
     def outcomes(self, cases: Sequence[Case]) -> list[Outcome | None]:
         """None where the retyped SIF would be in error."""
         pairs = zip(cases, self.figures(cases), strict=True)
-        return [figures and Outcome(figures, shortfalls(figures, result.target)) for (result, _), figures in pairs]
+        return [Outcome(x, shortfalls(x, result.target)) if x else None for (result, _), x in pairs]
 
     def figures(self, cases: Iterable[Case]) -> list[SifFigures | None]:
         """As `outcomes`, without the judgement."""
@@ -61,7 +61,7 @@ class WhatIf:
             for position in own.changed:
                 own.groups[position] = next(new)
         pairs = zip(cases, resolved, strict=True)
-        return [own and total(own.sif, own.groups, tree_pfd=result.value) for (result, _), own in pairs]
+        return [total(own.sif, own.groups, tree_pfd=result.value) if own else None for (result, _), own in pairs]
 
     def groups(self, cases: Iterable[tuple[Sif, Group, Changes]]) -> list[GroupFigures | None]:
         """Single groups of their SIFs, with the changes that `retyped_group` takes. None for an error."""

@@ -39,7 +39,7 @@ _Edits = tuple[_Edit, ...]
 class Others:
     def __init__(self, plant: Plant, what_if: WhatIf) -> None:
         self._plant, self._what_if = plant, what_if
-        self._number = {item: index for index, item in enumerate(plant.items)}
+        self._number = {item: index for index, item in enumerate(plant.shared)}
         self._uses: dict[tuple[Item, bool], dict[int, list[Use]]] = {}
         self._harmed: dict[_Edits, dict[int, SifResult]] = {}  # by a leading part: whom its last edit reaches and harms
         self._tried: dict[tuple[int, _Edits], bool] = {}
@@ -77,7 +77,7 @@ class Others:
         elif sentences:
             words.append(f"{'; '.join(sentences)}. The change was tried there too, and makes none of them fail.")
         for row in result.sif.walk():
-            untagged = "voting" in cells.get(row.place, ()) and row.place not in self._plant.at
+            untagged = "voting" in cells.get(row.place, ()) and row.place not in self._plant.tagged
             if untagged and self._namesakes[row.name] > 1:
                 words.append(f"{row.name} has no tag: if other SIFs' rows of that name are the same, check them too.")
         return " ".join(words)
@@ -91,11 +91,9 @@ class Others:
     def _edits(self, cells: Cells) -> _Edits:
         edits = []
         for place, own in cells.items():
-            for item in self._plant.at.get(place, ()):
-                if len(item.sifs) > 1:
-                    use = self._plant.uses[place]
-                    voted = (use.tags, use.row.voting) if "voting" in own and use.row else None
-                    edits.append(_Edit(item, tuple(sorted(own.items())), voted))
+            for item, use in self._plant.shared_at.get(place, ()):
+                voted = (use.tags, use.row.voting) if "voting" in own and use.row else None
+                edits.append(_Edit(item, tuple(sorted(own.items())), voted))
         return tuple(sorted(edits, key=lambda edit: (-len(edit.item.sifs), self._number[edit.item])))
 
     def _by_sif(self, item: Item, every: bool) -> dict[int, list[Use]]:

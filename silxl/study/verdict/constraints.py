@@ -107,7 +107,7 @@ def constraints(
 
 def channel_rows(groups: Sequence[Group]) -> tuple[list[Group], Ints, Ints]:
     """The rows of channels of all groups, the HFT of each, and how many each group has."""
-    rows, hfts, counts = [], [], np.ones(len(groups), np.int64)
+    rows, hfts, counts = list[Group](), list[int](), np.ones(len(groups), np.int64)
     for index, group in enumerate(groups):
         if group.members:
             own = dict(channels_with_hft(group))

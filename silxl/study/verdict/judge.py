@@ -29,7 +29,7 @@ def judge(result: SifResult, figures: SifFigures, settings: Settings) -> None:
     else:
         limits = bounds(sif, target)
         result.limit = limits.limit
-        if missed := unmet and [x.kind for x in unmet if x.kind in ON_PROBABILITY]:
+        if missed := [x.kind for x in unmet if x.kind in ON_PROBABILITY]:
             result.findings += _on_probability(result, figures, missed, target, limits)
         elif is_thin(figures, result.limit, settings.thin_margin):
             result.findings.append(_thin_margin(figures, target, result.limit))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import comb
-from statistics import fmean
+from math import comb, fsum
 from typing import Any, NamedTuple
 
 from silxl.calc.groups import Like
@@ -110,8 +109,9 @@ def _joined(rows: Sequence[Group]) -> Group:
     likes = _likes(rows)
 
     def mean(key: str, rate: str = "lambda_du") -> float:
-        weights = [getattr(like, rate) for like in likes]
-        return fmean([getattr(like, key) for like in likes], weights if any(weights) else None)
+        rates = [getattr(like, rate) for like in likes]
+        weights = rates if any(rates) else [1.0] * len(likes)
+        return fsum(getattr(like, key) * x for like, x in zip(likes, weights, strict=True)) / fsum(weights)
 
     inputs: dict[str, Any] = {key: sum(getattr(like, key) for like in likes) for key in _SUMMED}
     inputs |= {key: mean(key) for key in ("beta", "ptc", "mrt", "pst_coverage", "test_interval")}
