@@ -89,7 +89,7 @@ def _longest(
     # The first trial lies a little short of the sketch's, but not short of the present interval or of the end.
     expected = searches.run(sketch.ratio, sketch.covers, bypass, start, exactly)
     seen = expected > 0
-    first = grid.above(np.nan_to_num(expected) * (1 - 1.2 * _SHORT))
+    first = grid.above(np.nan_to_num(expected) * (1 - _SHORT / 2))
     first = np.clip(first, np.where(expected < now, floor, now), expected)
     start[seen] = np.where(expected < ceiling, first, expected)[seen]
     longest = searches.run(ratio, possible & (start > 0), bypass & ~seen, start, short, partial(sketch.slope, grid))

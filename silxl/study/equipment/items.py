@@ -10,7 +10,6 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, compress
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from silxl.calc.groups import Like
@@ -75,7 +74,7 @@ class Lone(NamedTuple):
 
 
 class Plant:
-    """Most of a large plant's items are `lone`. Objects are made of those only when all `items` are asked for."""
+    """Most of a large plant's items are `lone`. Only the `others` are objects, until all `items` are asked for."""
 
     def __init__(self, results: Sequence[SifResult], study: Study) -> None:
         """A row whose name is not plain, or whose stem stands elsewhere too, is read in full."""
@@ -83,7 +82,7 @@ class Plant:
         sifs = [result.sif for result in results]
         inputs = [row for sif in sifs for row in sif.rows.groups]
         of_row = [result for result in results for _ in result.sif.rows.groups]
-        places, cells = list(map(itemgetter(0), inputs)), list(map(itemgetter(1), inputs))
+        places, cells = [row.place for row in inputs], [row.values for row in inputs]
         rows: list[Any] = list(map({row.place: row for sif in sifs for row in sif.walk()}.get, places))
         names = first_names(cells)
         stems = [
@@ -98,10 +97,10 @@ class Plant:
         uses = uses_at([n for n, stem in enumerate(stems) if not stem])
         count = Counter(chain(stems, in_trees, [without_channel(tag) for use in uses for tag in use.tags]))
         count[""] = 0
-        found = list(map(count.__getitem__, stems))
-        is_lone, columns = [x == 1 for x in found], (range(len(rows)), of_row, places, rows, names)
+        mentions = list(map(count.__getitem__, stems))
+        is_lone, columns = [x == 1 for x in mentions], (range(len(rows)), of_row, places, rows, names)
         self.lone = Lone._make(list(compress(column, is_lone)) for column in columns)
-        uses = sorted(uses + uses_at([n for n, x in enumerate(found) if x > 1]), key=lambda use: use.position)
+        uses = sorted(uses + uses_at([n for n, x in enumerate(mentions) if x > 1]), key=lambda use: use.position)
         self.others = _items(uses, _repeated_tags(uses))
         for item in self.others if in_trees else ():
             item.in_tree = any(without_channel(tag.split()[0]) in in_trees for tag in item.tags)

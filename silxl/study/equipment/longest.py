@@ -49,7 +49,12 @@ def longest_of_sifs_and_items(plant: Plant, scan: Scan) -> tuple[Floats, list[It
     changes = np.concatenate([np.ones(scan.count[whole].sum(), bool), searches.changes])
     found = longest_intervals(scan, np.concatenate([whole, searches.sifs]), changes)
     of_sifs[:, whole] = found[:, : len(whole)]
-    return of_sifs, _of_items(plant, _present(scan, rows, in_scan), item_of, scan, searches, found[:, len(whole) :])
+    allowed, floor, ceiling = found[:, len(whole) :]
+    items = _of_items(plant, _present(scan, rows, in_scan), item_of, scan, searches, allowed, ceiling)
+    _qualify_unusual(items, plant, scan, searches, allowed)
+    _drop_too_short(items, len(plant.others), scan, searches, allowed, floor)
+    order = np.argsort([item.uses[0].position for item in plant.others] + plant.lone.positions, kind="stable")
+    return of_sifs, list(map(items.__getitem__, order.tolist()))
 
 
 def _present(scan: Scan, rows: Sequence[Group | None], in_scan: Ints) -> Floats:
@@ -62,11 +67,11 @@ def _present(scan: Scan, rows: Sequence[Group | None], in_scan: Ints) -> Floats:
 
 
 def _of_items(
-    plant: Plant, present: Floats, item_of: Ints, scan: Scan, searches: _Searches, searched: Floats
+    plant: Plant, present: Floats, item_of: Ints, scan: Scan, searches: _Searches, allowed: Floats, ceiling: Floats
 ) -> list[ItemResult]:
-    """In the order of their first rows."""
+    """Each has the least that its searches allow. The lone ones come last."""
     others, lone, tags = plant.others, plant.lone, np.array([sif.tag for sif in scan.sifs], object)
-    (allowed, floor, ceiling), total = searched, len(others) + len(lone.rows)
+    total = len(others) + len(lone.rows)
     now, longest = np.full((2, total), np.nan)
     np.fmin.at(now, item_of, present[0])
     np.fmin.at(longest, searches.items, allowed)
@@ -81,24 +86,26 @@ def _of_items(
     cells = [layout.cell("group", row) for layout, row in [item.uses[0].place for item in others] + lone.places]
     sifs = [[x.sif.tag for x in item.sifs] for item in others] + [[x.sif.tag] for x in lone.results]
     intervals = (np.where(np.isnan(x), np.array(None), x).tolist() for x in (now, longest))
-    found = list(map(ItemResult, names, cells, sifs, *intervals, limited_by.tolist(), notes.tolist()))
+    return list(map(ItemResult, names, cells, sifs, *intervals, limited_by.tolist(), notes.tolist()))
 
+
+def _qualify_unusual(
+    found: Sequence[ItemResult], plant: Plant, scan: Scan, searches: _Searches, allowed: Floats
+) -> None:
+    """Most items need no more words: each of their SIFs was searched, allows an interval, and fails on nothing else."""
+    others, needed = plant.others, np.ones(len(found))
+    needed[: len(others)] = [len(item.sifs) + (item.in_tree or item.disputed) for item in others]
     otherwise = np.array(list(map(fails_otherwise, scan.results)), bool)[searches.sifs]
-    searched_in, shared = np.bincount(searches.items, minlength=total), np.zeros(total, bool)
-    unusual, shared[: len(others)] = searched_in == 0, [len(item.sifs) > 1 for item in others]
-    unusual[: len(others)] = searched_in[: len(others)] < [len(x.sifs) + (x.in_tree or x.disputed) for x in others]
+    searched = np.bincount(searches.items, minlength=len(found))
+    unusual = searched < needed
     unusual[searches.items[np.isnan(allowed) | otherwise]] = True
     wanted = unusual[searches.items]
-    by_sif = zip(tags[searches.sifs[wanted]], allowed[wanted].tolist(), otherwise[wanted].tolist(), strict=True)
-    for index, own in zip(np.flatnonzero(unusual).tolist(), searched_in[unusual].tolist(), strict=True):
+    tags = [scan.sifs[sif].tag for sif in searches.sifs[wanted].tolist()]
+    by_sif = zip(tags, allowed[wanted].tolist(), otherwise[wanted].tolist(), strict=True)
+    for index, count in zip(np.flatnonzero(unusual).tolist(), searched[unusual].tolist(), strict=True):
         # A lone item is qualified by its SIF alone.
-        item = others[index] if index < len(others) else Item("", (), (), [lone.results[index - len(others)]])
-        _qualify(found[index], item, list(islice(by_sif, own)))
-        longest[index] = found[index].max_test_interval or nan
-    given = np.where(shared, longest, nan)[searches.items]
-    _drop_too_short(found, scan, searches, given, allowed, floor)
-    order = np.argsort([item.uses[0].position for item in others] + lone.positions, kind="stable")
-    return list(map(found.__getitem__, order.tolist()))
+        item = others[index] if index < len(others) else Item("", (), (), [plant.lone.results[index - len(others)]])
+        _qualify(found[index], item, list(islice(by_sif, count)))
 
 
 def _searches(scan: Scan, judged: Bools, item_of: Ints, rows: Ints) -> _Searches:
@@ -141,9 +148,12 @@ def _unknown(item: Item) -> Iterator[str]:
 
 
 def _drop_too_short(
-    found: Sequence[ItemResult], scan: Scan, searches: _Searches, given: Floats, allowed: Floats, floor: Floats
+    found: Sequence[ItemResult], not_lone: int, scan: Scan, searches: _Searches, allowed: Floats, floor: Floats
 ) -> None:
-    """Short intervals can fail too, so the one `given` to a shared item is tried on the SIFs that have a reason to."""
+    """Short intervals can fail too, so that of a shared item is tried on the SIFs that have a reason to."""
+    of_shared = np.full(len(found), nan)
+    of_shared[:not_lone] = [(len(x.sifs) > 1 and x.max_test_interval) or nan for x in found[:not_lone]]
+    given = of_shared[searches.items]
     some = np.flatnonzero(given < allowed)
     minds = np.array([minds_short_intervals(scan.results[sif]) for sif in searches.sifs[some].tolist()], bool)
     some, count = some[minds | (given[some] < floor[some])], scan.count[searches.sifs]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import compress, takewhile
 from math import ceil, exp, floor, inf, isfinite, isnan, log, nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -169,8 +169,8 @@ def _aged(part: Like | Vote, share: float) -> Like | Vote:
         return replace(part, members=[_aged(member, share) for member in part.members], staggered=False)
     interval = part.test_interval * share
     mission = nan if isnan(part.mission_time) else ceil(part.mission_time / interval) * interval
-    part = replace(part, test_interval=interval, mission_time=mission, staggered=False, test_duration=0.0)
-    return part if part.pst_interval < interval else replace(part, pst_interval=nan, pst_coverage=0.0)
+    unstroked: dict[str, Any] = {"pst_interval": nan, "pst_coverage": 0.0} if part.pst_interval >= interval else {}
+    return replace(part, test_interval=interval, mission_time=mission, staggered=False, test_duration=0.0, **unstroked)
 
 
 def _pfds_now(
