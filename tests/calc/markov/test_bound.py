@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from silxl.calc import markov
-from silxl.calc.groups import Groups, Like
+from silxl.calc.groups import Groups, Like, Vote
 from tests.calc.markov.samples import random_group
 
 YEAR = 8760.0
@@ -25,6 +25,41 @@ def test_it_is_never_below_the_solution():
     bound = markov.pfdavg_at_most(groups)
     assert (bound < 1).mean() > 0.4
     assert (bound >= markov.evaluate_many(groups, "pfdavg")).all()
+
+
+def random_vote(rng):
+    """Any two members defeat it. Their tests are in step or not, and few have anything that the bound leaves out."""
+    mission, members = rng.choice([np.nan, 10 * YEAR, 17.3 * YEAR]), []
+    for _ in range(rng.choice([2, 2, 3, 3, 4])):
+        m, n = [(1, 1), (1, 1), (1, 2), (2, 2), (2, 3)][rng.integers(5)]
+        du, dd = 10 ** rng.uniform(-8, -4.5, 2) * (rng.random(2) < (0.95, 0.7))
+        like = Like(m, n, du, YEAR * rng.choice([0.5, 1, 1, 1, 1.5, 4, 10]), lambda_dd=dd, mission_time=mission)
+        like.beta, like.beta_d = rng.choice([0, 0.02, 0.3], 2)
+        like.mttr, like.mrt = rng.choice([0, 8, 72, 2000], 2)
+        like.ptc = rng.choice([1, 1, 0.9, 0.5]) if mission > 0 else 1
+        like.degrades, like.diagnostic = rng.random() < 0.1, (m, n) == (1, 2) and rng.random() < 0.3
+        like.test_duration, like.test_error = (8, 1e-3) * (rng.random(2) < 0.02)
+        if rng.random() < 0.2:
+            like.pst_interval, like.pst_coverage = 3000, 0.4
+        if like.ptc == 1 and rng.random() < 0.2:
+            like.mission_time = np.nan
+        members.append(like)
+    options = rng.random(4) < (0.05, 0.3, 0.3, 0.05)
+    return Vote(len(members) - 1, members, *rng.choice([0, 0.02, 0.1, 0.5], 2), *options.tolist())
+
+
+def test_that_of_a_vote_is_never_below_the_solution():
+    rng = np.random.default_rng(8)
+    votes = [random_vote(rng) for _ in range(300)]
+    bound = markov.pfdavg_of_votes_at_most(votes)
+    assert (bound < 1).mean() > 0.6
+    assert (bound >= markov.evaluate_many(votes, "pfdavg")).all()
+
+
+def test_that_of_a_vote_of_like_channels_is_close_to_the_closed_form():
+    channel = Like(1, 1, 1e-3 / YEAR, YEAR, mrt=0)
+    votes = [Vote(1, [channel] * 2), Vote(2, [channel] * 3, beta=0.1), Vote(1, [channel] * 3)]
+    assert markov.pfdavg_of_votes_at_most(votes) == pytest.approx([1e-6 / 3, 1e-6 + 1e-4 / 2, np.inf], rel=0.01)
 
 
 def test_it_is_close_to_the_closed_forms_at_small_rates():
