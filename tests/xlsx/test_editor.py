@@ -82,7 +82,9 @@ def test_many_figures_have_the_values_that_each_would_have_alone():
     powers = 10.0 ** rng.integers(-30, 18, 20_000)
     halves = (rng.integers(10**13, 10**14, 20_000) + 0.5 + rng.normal(0, 0.03, 20_000)) / 1e13 * powers
     edges = powers * (1 + rng.integers(-600, 600, 20_000) * 2e-16)
-    numbers = np.concatenate([powers * rng.uniform(-2, 10, 20_000), halves, edges, np.arange(9000.0), [1e-320, 1e308]])
+    wholes = rng.integers(1, 10 ** rng.integers(1, 14, 20_000)) * (1 + rng.integers(-300, 300, 20_000) * 2e-16)
+    numbers = np.concatenate([powers * rng.uniform(-2, 10, 20_000), halves, edges, wholes, np.arange(9000.0)])
+    numbers = np.append(numbers, [1e-320, 1e308])
     styles, choice = [7, 120], rng.integers(0, 2, len(numbers))
     bodies = zip(cell_xml.figure_bodies(numbers, styles, choice), choice, strict=True)
     written = [re.fullmatch(f' s="{styles[own]}"><v>(.+)</v></c>', body)[1] for body, own in bodies]
@@ -102,6 +104,12 @@ def test_many_rows_are_written_as_each_would_be_alone():
         columns[column].update({index: cells[column][index]})
     alone = [cell_xml.cells_xml(row, {column: cells[column][n] for column in cells}) for n, row in enumerate(rows)]
     assert [bytes(unpadded(row)).decode() for row in cell_xml.block_xml(rows, columns)] == alone
+
+
+def test_a_few_long_texts_do_not_pad_all_rows():
+    bodies = Pieces.of(cell_xml.text_body("x" * (1 if row % 1000 else 30_000)) for row in range(3000))
+    assert sum(map(len, cell_xml.rows_xml(range(1, 3001), {1: bodies}))) < 400_000
+    assert sum(map(len, cell_xml.block_xml(range(1, 3001), {1: bodies}))) < 400_000
 
 
 @pytest.mark.parametrize("without_isal", [False, True])

@@ -150,7 +150,8 @@ class SheetWriter:
         index_of = {row: index for index, row in enumerate(beside.rows)} if notes else {}
         for header, field, values in zip(headers, beside.fields, beside.columns, strict=True):
             column, rendered = positions[header], look.render(Field(header, field.kind), values, styles, wrap=False)
-            record.columns[header], bodies[column] = WrittenColumn(column, rendered.marks), rendered.bodies
+            record.columns[header] = WrittenColumn(column, look.marks(field, rendered.entries))
+            bodies[column] = rendered.bodies
             if field.kind == "status":
                 self._make_live(beside, values, rendered.bodies)
             if not self._filled(top, column):

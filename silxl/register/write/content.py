@@ -14,7 +14,7 @@ from silxl.register.write.previous_run.sheets import STAMP_START
 from silxl.study.equipment.tables import equipment_tables
 from silxl.study.findings import Finding
 from silxl.study.output import result_tables
-from silxl.study.output.sif_lines import SifLine, flags
+from silxl.study.output.sif_lines import SifLine, flags, serious, titles
 from silxl.study.output.tables import STATUS_HEADER, ByColumn, Entry, Field, Table
 from silxl.study.results import SifResult, StudyResult
 from silxl.study.rows import Layout, Place
@@ -61,24 +61,23 @@ def _row_of(cell: str) -> tuple[str, int]:
 
 def _flags_by_place(findings: Sequence[Finding], places: Sequence[Place]) -> dict[Place, str | None]:
     """A finding is flagged in the row of its cell, or else in the first row."""
-    flagged: dict[Place, list[Finding]] = {}
-    for finding in findings if places else ():
+    codes: dict[Place, list[str]] = {}
+    for finding in findings:
         sheet, row = _row_of(finding.cell)
         for place in [x for x in places if x.row == row and quote_sheet(x.layout.sheet) == sheet] or places[:1]:
-            flagged.setdefault(place, []).append(finding)
-    return {place: flags(found) for place, found in flagged.items()}
+            codes.setdefault(place, []).append(finding.code)
+    return {place: titles(*own) for place, own in codes.items()}
 
 
 def _add_sif(result: SifResult, line: SifLine, rows: dict[Layout, _Rows]) -> None:
     """The status stands in every row, so that filters keep it. The SIF's figures stand in its first row."""
     sif, start = result.sif, (line.tag, line.verdict)
     places = sif.places + sif.rows.joined
-    serious = [finding for finding in result.findings if finding.severity != "info"]
-    flagged = _flags_by_place(serious, places) if serious else {}
+    flagged = _flags_by_place(line.serious, places) if line.serious and places else {}
     groups = {group.group.place: group for group in result.groups}
     whole: tuple[Entry, ...] = (*start, line.achieved_sil, line.pfdavg, line.pfh, line.rrf, line.limited_by)
     if sif.listing and sif.listing.layout in rows:
-        rows[sif.listing.layout][sif.listing.row] = (*whole, None, None, None, flags(serious))
+        rows[sif.listing.layout][sif.listing.row] = (*whole, None, None, None, flags(line.serious))
     low, further = sif.mode == "low", (*start, None, None, None, None, None)
     for place in places:
         layout, row = place
@@ -95,9 +94,8 @@ def _add_sif(result: SifResult, line: SifLine, rows: dict[Layout, _Rows]) -> Non
 def _add_rows_without_sif(findings: Sequence[Finding], rows: dict[Layout, _Rows]) -> None:
     """Flags each row that has a finding but belongs to no SIF."""
     by_row: dict[tuple[str, int], list[Finding]] = {}
-    for finding in findings:
-        if finding.severity != "info":
-            by_row.setdefault(_row_of(finding.cell), []).append(finding)
+    for finding in serious(findings):
+        by_row.setdefault(_row_of(finding.cell), []).append(finding)
     for (sheet, row), found in by_row.items():
         for layout in rows:
             if quote_sheet(layout.sheet) == sheet and layout.header_rows.stop <= row <= layout.last_row:

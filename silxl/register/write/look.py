@@ -57,7 +57,6 @@ _format = lru_cache(maxsize=8192)(cell_format)  # several sheets show the same f
 class Rendered:
     entries: Entries
     bodies: Pieces
-    marks: str
     width: float
     header: str  # the header cell's body
     lines: np.ndarray | int  # that each cell takes, or all
@@ -121,6 +120,17 @@ def _number_bodies(numbers: np.ndarray, kind: str, style_of: Callable[[str], int
     return cell_xml.figure_bodies(numbers, list(map(style_of, formats)), choice)
 
 
+def _may_hold(field: Field, entries: Entries) -> tuple[Texts, np.ndarray]:
+    """A status may come to hold more than was written. LibreOffice saves some as 0 in an .xls file."""
+    if field.kind == "status":
+        return Texts([*entries.texts.items, PASS, OUT_OF_DATE]), np.append(entries.numbers, 0)
+    return entries.texts, entries.numbers
+
+
+def marks(field: Field, entries: Entries) -> str:
+    return marks_of(*_may_hold(field, entries))
+
+
 def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = True, ruled: bool = True) -> Rendered:
     """A column's cells as XML, with its width and row heights."""
     entries = Entries(values, field.kind in FORMATTED)
@@ -144,9 +154,7 @@ def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = T
         bodies.put(entries.numbered, _number_bodies(numbers, field.kind, style_of))
     bodies = bodies.take(choice)
     bodies.update({row: judged_body(figure) for row, figure in entries.judged.items() if isfinite(figure)})
-    if field.kind == "status":  # what else these cells may come to hold: LibreOffice saves some as 0 in an .xls file
-        texts, numbers = Texts([*texts.items, PASS, OUT_OF_DATE]), np.append(numbers, 0)
-    width = _width(field, texts, formats)
+    width = _width(field, _may_hold(field, entries)[0], formats)
     header = styles.index(replace(HEADER, horizontal=style.horizontal, indent=style.indent))
     lines = _lines(texts, width)[choice] if style.wrap and field.kind != "status" and texts.lengths.any() else 1
-    return Rendered(entries, bodies, marks_of(texts, numbers), width, cell_xml.text_body(field.header, header), lines)
+    return Rendered(entries, bodies, width, cell_xml.text_body(field.header, header), lines)

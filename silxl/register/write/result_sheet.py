@@ -179,14 +179,12 @@ def write_result_sheet(
     rows = range(header_row + 1, header_row + 1 + count)
     lines = [line for line in (page.heading, page.stamp, page.banner, page.note, live and BANNER) if line]
     record = WrittenTable(page.title, tab.name, header_row, {}, lines)
-    bodies, widths, headers, linked = {}, {}, {}, {}
+    bodies, widths, headers, entries = {}, {}, {}, {}
     wrapped = np.zeros(count, int)
     for item, values in zip(page.fields, page.columns, strict=True):
         column, rendered = positions[item.header], look.render(item, values, editor.styles, ruled=not page.pictures)
-        record.columns[item.header] = WrittenColumn(column, rendered.marks)
         bodies[column], widths[column], headers[column] = rendered.bodies, rendered.width, rendered.header
-        if item.kind == "link":
-            linked[column] = rendered.entries
+        entries[item] = rendered.entries
         wrapped = np.maximum(wrapped, rendered.lines)
     points = np.full(count, ROW_POINTS) if page.pictures else np.minimum(409, wrapped * ROW_POINTS) * (wrapped > 1)
     values_of = {item.header: values for item, values in zip(page.fields, page.columns, strict=True)}
@@ -256,8 +254,11 @@ def write_result_sheet(
     if child(root, "ignoredErrors") is None:
         whole = '<ignoredError sqref="A1:ZZ1048576" numberStoredAsText="1"/>'
         markup.put(root, f"<ignoredErrors>{whole}</ignoredErrors>", ORDER)
+    linked = {positions[item.header]: each for item, each in entries.items() if item.kind == "link"}
     _links(xml, linked, positions.values(), rows, new_places)
     charts = placed_charts(page, guard, header_row - 1, widths) if guard else []
     draw(editor, tab, root, page, rows.start, min(positions.values()), charts)
     editor.write_sheet(tab, xml, chunks)
+    for item, each in entries.items():  # while the sheet is packed
+        record.columns[item.header] = WrittenColumn(positions[item.header], look.marks(item, each))
     return record

@@ -1,10 +1,10 @@
 """A study's results as tables. A column that is empty in every row is left out."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import chain
 from math import isclose
-from operator import attrgetter
 from typing import Any
 
 from silxl.calc.architecture import ROUTE_NAMES
@@ -13,17 +13,14 @@ from silxl.quantities.inputs import INPUTS
 from silxl.quantities.numbers import judged
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study.findings import DEFAULT_APPLIED, SEVERITIES, Finding
-from silxl.study.model import SUBSYSTEMS, Study
+from silxl.study.model import SUBSYSTEMS, Group, Sif, Study
 from silxl.study.output.sif_lines import SifLine
 from silxl.study.output.tables import SUFFIX, ByColumn, Entry, Field, Kind, Table, is_filled
-from silxl.study.results import Remedy, SifResult, StudyResult
+from silxl.study.results import GroupResult, Remedy, SifResult, StudyResult
 from silxl.version import __version__
 from silxl.xlsx.grid import address
 
 _MOST_CELLS = 100  # that one row of Findings lists
-_GROUP_FIGURES = attrgetter(
-    "second_opinion", "share", "spurious_trip_rate", "hft", "sff", "sil_architecture", "sil_capability"
-)
 _voting = cache(str)
 _Column = tuple[str, Kind, Callable[..., Entry]]
 _Filled = tuple[str, Kind, Sequence[Entry]]
@@ -101,55 +98,43 @@ def summary_table(result: StudyResult, lines: Sequence[SifLine]) -> Table:
     return _of_columns("Summary", columns, 4)
 
 
-def _group_rows(result: StudyResult) -> Iterator[tuple[Any, ...]]:
-    """A row at a time, as it takes longer to reach a group than to read all of it."""
-    for sif in result.sifs:
-        tag, low = sif.sif.tag, sif.sif.mode == "low"
-        for own in sif.groups:
-            figures: tuple[Entry, ...] = (
-                *((own.value, None) if low else (None, own.value)),
-                *_GROUP_FIGURES(own),
-            )
-            for group in own.group.walk():
-                x = group.structure
-                beta = x.beta if group.beta_given else None
-                used: tuple[Entry, ...] = (None, None, beta, None, None)
-                if isinstance(x, Like):
-                    ptc = judged(x.ptc, 1) if x.ptc < 1 else None
-                    used = (x.lambda_du * 1e9, x.lambda_dd * 1e9, beta, x.test_interval, ptc)
-                yield (
-                    tag,
-                    group.subsystem,
-                    group.name,
-                    _voting(group.voting),
-                    group.typed.get("part_of"),
-                    *figures,
-                    *used,
-                )
-                figures = (None,) * len(figures)
+def _group_rows(result: StudyResult) -> Iterator[tuple[Sif, Group, GroupResult | None]]:
+    for each in result.sifs:
+        for own in each.groups:
+            yield each.sif, own.group, own
+            if own.group.members:
+                yield from ((each.sif, member, None) for member in own.group.walk()[1:])
 
 
 def groups_table(result: StudyResult) -> Table:
     """One row for each group, with the inputs as they were used. The members of a vote follow it, without figures."""
-    fields: list[tuple[str, Kind]] = [
-        ("SIF", "text"),
-        *((_title(key), "text") for key in ("subsystem", "group", "voting", "part_of")),
-        ("PFDavg", "scientific"),
-        ("PFH (1/h)", "scientific"),
-        ("Second opinion (Markov)", "scientific"),
-        ("Share", "percent"),
-        ("STR (1/h)", "scientific"),
-        ("HFT", "integer"),
-        ("SFF", "percent"),
-        ("SIL by architecture", "integer"),
-        ("SIL by capability", "integer"),
-        (f"{_title('lambda_du')} (FIT)", "number"),
-        (f"{_title('lambda_dd')} (FIT)", "number"),
-        (_title("beta"), "percent"),
-        (f"{_title('test_interval')} (h)", "number"),
-        (_title("ptc"), "percent"),
+    rows: list[Any] = list(chain.from_iterable(_group_rows(result)))
+    sifs, groups, owns = rows[::3], rows[1::3], rows[2::3]
+    likes = [group.structure if isinstance(group.structure, Like) else None for group in groups]
+    values = [own and own.value for own in owns]
+    low = [sif.mode == "low" for sif in sifs]
+    columns: list[_Filled] = [
+        ("SIF", "text", [sif.tag for sif in sifs]),
+        (_title("subsystem"), "text", [group.subsystem for group in groups]),
+        (_title("group"), "text", [group.name for group in groups]),
+        (_title("voting"), "text", list(map(_voting, [group.voting for group in groups]))),
+        (_title("part_of"), "text", [group.typed.get("part_of") for group in groups]),
+        ("PFDavg", "scientific", [value if is_low else None for value, is_low in zip(values, low, strict=True)]),
+        ("PFH (1/h)", "scientific", [None if is_low else value for value, is_low in zip(values, low, strict=True)]),
+        ("Second opinion (Markov)", "scientific", [own and own.second_opinion for own in owns]),
+        ("Share", "percent", [own and own.share for own in owns]),
+        ("STR (1/h)", "scientific", [own and own.spurious_trip_rate for own in owns]),
+        ("HFT", "integer", [own and own.hft for own in owns]),
+        ("SFF", "percent", [own and own.sff for own in owns]),
+        ("SIL by architecture", "integer", [own and own.sil_architecture for own in owns]),
+        ("SIL by capability", "integer", [own and own.sil_capability for own in owns]),
+        (f"{_title('lambda_du')} (FIT)", "number", [x and x.lambda_du * 1e9 for x in likes]),
+        (f"{_title('lambda_dd')} (FIT)", "number", [x and x.lambda_dd * 1e9 for x in likes]),
+        (_title("beta"), "percent", [group.structure.beta if group.beta_given else None for group in groups]),
+        (f"{_title('test_interval')} (h)", "number", [x and x.test_interval for x in likes]),
+        (_title("ptc"), "percent", [judged(x.ptc, 1) if x and x.ptc < 1 else None for x in likes]),
     ]
-    return _of_rows("Results", fields, list(chain.from_iterable(_group_rows(result))), 4)
+    return _of_columns("Results", columns, 4)
 
 
 def _some_cells(findings: Sequence[Finding]) -> str:
@@ -164,11 +149,11 @@ def _some_cells(findings: Sequence[Finding]) -> str:
 
 def findings_table(result: StudyResult) -> Table:
     """The gravest first. A finding that many SIFs share is one row, and so is each kind of default."""
-    tags: dict[Finding, list[str]] = {finding: [] for finding in result.findings}
+    tags: dict[Finding, list[str]] = defaultdict(list, {finding: [] for finding in result.findings})
     for sif in result.sifs:
         tag = sif.sif.tag
         for finding in sif.findings:
-            tags.setdefault(finding, []).append(tag)
+            tags[finding].append(tag)
 
     def whose(names: list[str]) -> str | None:
         if len(names) <= 3:

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from silxl.quantities.numbers import judged
 from silxl.study.findings import KINDS, Finding
 from silxl.study.results import SifResult
+
+_CODE = attrgetter("code")
 
 
 class SifLine(NamedTuple):
@@ -21,6 +24,7 @@ class SifLine(NamedTuple):
     limited_by: str | None
     flags: str | None
     reservations: list[Finding]
+    serious: list[Finding]  # its errors, failures and warnings
 
 
 def headline(result: SifResult) -> tuple[float | None, float | None, float | None]:
@@ -29,18 +33,22 @@ def headline(result: SifResult) -> tuple[float | None, float | None, float | Non
     return judged(result.pfdavg, result.limit), judged(result.pfh, result.limit), rrf
 
 
+def serious(findings: Sequence[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity != "info"]
+
+
 def flags(findings: Sequence[Finding]) -> str | None:
     """The errors, failures and warnings, in plain words."""
-    return _titles(*[finding.code for finding in findings if finding.severity != "info"])
+    return titles(*map(_CODE, serious(findings)))
 
 
 @lru_cache(maxsize=1024)
-def _titles(*codes: str) -> str | None:
+def titles(*codes: str) -> str | None:
     return "; ".join(dict.fromkeys(KINDS[code].title for code in codes)) or None
 
 
 def sif_line(result: SifResult) -> SifLine:
-    reservations = result.reservations
+    reservations, grave = result.reservations, serious(result.findings)
     return SifLine._make(
         (
             result.sif.tag,
@@ -50,7 +58,8 @@ def sif_line(result: SifResult) -> SifLine:
             *headline(result),
             result.margin,
             result.limited_by or None,
-            flags(result.findings + reservations),
+            titles(*map(_CODE, grave + serious(reservations))),
             reservations,
+            grave,
         )
     )

@@ -42,6 +42,16 @@ def _digits(numbers: np.ndarray) -> np.ndarray:
     return codes.view(f"S{places}").ravel()
 
 
+def _scientific(digits: np.ndarray, exponents: np.ndarray) -> list[np.ndarray]:
+    """The parts of texts such as 1.2345678901234E-05, from their 14 digits as a whole number."""
+    parts = [_EXPONENTS.take(exponents + 25)]
+    for _ in range(3):
+        rest = digits // 10_000
+        parts.insert(0, _FOUR_DIGITS.take(digits - 10_000 * rest))
+        digits = rest
+    return [_TWO_DIGITS.take(digits, mode="clip"), *parts]
+
+
 def figure_bodies(numbers: np.ndarray, styles: Sequence[int], choice: np.ndarray) -> Pieces:
     """The same values as by `figure_body`, with the digits of most worked out for the whole array at once.
 
@@ -56,13 +66,8 @@ def figure_bodies(numbers: np.ndarray, styles: Sequence[int], choice: np.ndarray
     # Libraries read 8760 as an integer, but not 8.76E+03.
     whole = (nearest == numbers) | (sure & (rounded == nearest * _POWERS[13 - exponents]))
     openings = np.array([b' s="%d"><v>' % style for style in styles]).take(choice)
-    digits, fours = rounded.astype(np.int64), list[np.ndarray]()
-    for _ in range(3):
-        rest = digits // 10_000
-        fours.insert(0, _FOUR_DIGITS.take(digits - 10_000 * rest))
-        digits = rest
-    first, exponent = _TWO_DIGITS.take(digits, mode="clip"), _EXPONENTS.take(exponents + 25)
-    bodies = Pieces.each(side_by_side(openings, first, *fours, exponent, b"</v></c>"))
+    digits = _scientific(rounded.astype(np.int64), exponents)
+    bodies = Pieces.each(side_by_side(openings, *digits, b"</v></c>"))
     if len(rows := np.flatnonzero(whole)):
         bodies.put(rows, Pieces.each(side_by_side(openings[rows], _digits(nearest[rows].astype(int)), b"</v></c>")))
     rows = np.flatnonzero(~(sure | whole))

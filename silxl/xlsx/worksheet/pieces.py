@@ -14,12 +14,8 @@ from itertools import accumulate
 import numpy as np
 
 _AT_ONCE = 1024  # rows: so few stay in the processor's cache
+_WIDEST_ROW = 4096  # bytes: wider rows lose their padding at once, as a few long texts would fill the memory
 WIDEST = 160  # bytes: it does not pay to pad all pieces to a longer one
-
-
-def windows(data: bytes, width: int) -> np.ndarray:
-    """So many bytes from each byte on."""
-    return np.ndarray(len(data) - width + 1, f"S{width}", data, strides=(1,))
 
 
 def side_by_side(*parts: np.ndarray | bytes) -> np.ndarray:
@@ -69,36 +65,42 @@ class Pieces:
             self.put(list(texts), Pieces.of(texts.values()))
 
 
+def _form(parts: Sequence[Pieces | bytes], some: dict[Pieces, np.ndarray]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Rows that hold the parts which never vary, and the slots in them for each other part."""
+    line = [bytes(some[part].itemsize) if isinstance(part, Pieces) else part for part in parts]
+    *offsets, size = accumulate(map(len, line), initial=0)
+    table = np.frombuffer(bytearray().join(line) * len(next(iter(some.values()))), f"V{size}")
+    varied = ((some[part], offset) for part, offset in zip(parts, offsets, strict=True) if isinstance(part, Pieces))
+    return table, [np.ndarray(len(table), items.dtype, table, offset, (size,)) for items, offset in varied]
+
+
 def _tables(parts: Sequence[Pieces | bytes]) -> Iterator[np.ndarray]:
-    """Some rows at a time, as items of one size. Each table is overwritten by the next."""
-    varied = dict.fromkeys(part for part in parts if isinstance(part, Pieces))
-    count, widths = len(next(iter(varied))), None
-    for start in range(0, count, _AT_ONCE):
-        some = {x: x.pool.take(x.choice[start : start + _AT_ONCE]).astype(bytes, copy=False) for x in varied}
-        if widths != (widths := [(len(items), items.itemsize) for items in some.values()]):
-            line = [bytes(some[part].itemsize) if isinstance(part, Pieces) else part for part in parts]
-            table = np.tile(np.frombuffer(b"".join(line), np.uint8), min(_AT_ONCE, count - start))
-            offsets = list(accumulate(map(len, line), initial=0))
-            slots = [
-                (part, np.ndarray(len(some[part]), some[part].dtype, table, offset, offsets[-1:]))
-                for part, offset in zip(parts, offsets, strict=False)
-                if isinstance(part, Pieces)
-            ]
-        for part, slot in slots:
+    """Some rows at a time, as items of one size. Each table may be overwritten by the next."""
+    varied, sizes = [part for part in parts if isinstance(part, Pieces)], None
+    for start in range(0, len(varied[0]), _AT_ONCE):
+        some = {x: x.pool.take(x.choice[start : start + _AT_ONCE]).astype(bytes, copy=False) for x in set(varied)}
+        if sizes != (sizes := [(len(some[part]), some[part].itemsize) for part in varied]):
+            table, slots = _form(parts, some)
+        for part, slot in zip(varied, slots, strict=True):
             slot[:] = some[part]
-        yield table.view(f"V{offsets[-1]}")
-
-
-def joined(parts: Sequence[Pieces | bytes]) -> list[bytes]:
-    """Row after row in padded chunks, each with its piece of every part. Bytes are the same in all rows."""
-    return [table.tobytes() for table in _tables(parts)]
-
-
-def joined_apart(parts: Sequence[Pieces | bytes]) -> list[bytes]:
-    """As `joined`, with an item for each row."""
-    return [row for table in _tables(parts) for row in table.tolist()]
+        yield table
 
 
 def unpadded(xml: bytes) -> bytes | memoryview:
     codes = np.frombuffer(xml, np.uint8)
     return codes[codes != 0].data if 0 in xml else xml
+
+
+def _rows(table: np.ndarray) -> list[bytes]:
+    rows: list[bytes] = table.tolist()
+    return rows if table.itemsize <= _WIDEST_ROW else list(map(bytes, map(unpadded, rows)))
+
+
+def joined(parts: Sequence[Pieces | bytes]) -> list[bytes]:
+    """Row after row in padded chunks, each with its piece of every part. Bytes are the same in all rows."""
+    return [table.tobytes() if table.itemsize <= _WIDEST_ROW else b"".join(_rows(table)) for table in _tables(parts)]
+
+
+def joined_apart(parts: Sequence[Pieces | bytes]) -> list[bytes]:
+    """As `joined`, with an item for each row."""
+    return [row for table in _tables(parts) for row in _rows(table)]

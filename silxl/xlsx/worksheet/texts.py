@@ -9,7 +9,7 @@ import numpy as np
 from silxl.xlsx.limits import LONGEST_TEXT
 from silxl.xlsx.markup import escape
 from silxl.xlsx.worksheet.cell_xml import text_body
-from silxl.xlsx.worksheet.pieces import WIDEST, Pieces, side_by_side, windows
+from silxl.xlsx.worksheet.pieces import WIDEST, Pieces, side_by_side
 
 _ORDINARY = bytes(range(0x20, 0x7F)).translate(None, b"&<>_")
 
@@ -23,7 +23,7 @@ def _lines(data: bytes, ends: np.ndarray) -> np.ndarray:
     sizes = np.diff(ends, prepend=-1) - 1
     if (width := int(sizes.max(initial=1))) > WIDEST:
         return np.fromiter(data.split(b"\n"), object, len(ends))
-    lines = windows(bytes(width) + data, width)[ends]
+    lines = np.ndarray(len(data) + 1, f"S{width}", bytes(width) + data, strides=(1,))[ends]  # what is before each end
     lines.view(np.uint8)[:] *= np.tri(width + 1, width, -1, np.uint8)[:, ::-1].take(sizes, axis=0).ravel()
     return np.asarray(lines)
 

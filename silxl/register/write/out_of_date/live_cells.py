@@ -79,7 +79,7 @@ class LiveCells:
 
 def freeze(workbook: Workbook, tab: Tab, sheet: Sheet) -> None:
     """Turns our formulas into the text that they had when they were written: in the file, and in its cells as read."""
-    if b"silxl" not in (part := workbook.package.read(tab.part)) or not re.search(rb'N\((&quot;|")silxl', part):
+    if not workbook.has_formulas(tab) or not re.search(rb'N\((&quot;|")silxl', workbook.package.read(tab.part)):
         return
     filled_down: dict[bytes | None, str] = {}
 
