@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from math import fsum, isfinite, nan
+from math import fsum, inf, isfinite, nan
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -85,8 +85,9 @@ def total(sif: Sif, groups: Sequence[GroupFigures], tree_pfd: float | None = Non
 class Calculator:
     """Calculates many groups at once, and remembers them: groups with equal inputs are calculated only once."""
 
-    def __init__(self, pds_edition: int) -> None:
-        self.edition = pds_edition
+    def __init__(self, pds_edition: int, exact_below: float = inf) -> None:
+        """`exact_below` is that of `markov.evaluate_many`."""
+        self.edition, self._exact_below = pds_edition, exact_below
         self._known: dict[tuple[str, str], dict[Hashable, Opinions]] = defaultdict(dict)
 
     def figures(self, groups: Sequence[tuple[Sif, Group]]) -> list[GroupFigures]:
@@ -107,11 +108,12 @@ class Calculator:
     def _opinions(self, groups: Sequence[Group], method: str, measure: str) -> Iterable[Opinions]:
         known, keys = self._known[method, measure], [inputs_of(group.structure) for group in groups]
         new = {key: group for key, group in zip(keys, groups, strict=True) if key not in known}
+        how = method, measure, self.edition, self._exact_below
         if likes := [key for key in new if isinstance(key, bytes)]:
-            known.update(zip(likes, _of_channels(Groups.unpacked(likes), method, measure, self.edition), strict=True))
+            known.update(zip(likes, _of_channels(Groups.unpacked(likes), *how), strict=True))
         if len(likes) < len(new):
             votes = {key: group for key, group in new.items() if group.members}
-            known.update(zip(votes, _of_votes(votes.values(), method, measure, self.edition), strict=True))
+            known.update(zip(votes, _of_votes(votes.values(), *how), strict=True))
         return map(known.__getitem__, keys)
 
 
@@ -120,31 +122,35 @@ def inputs_of(part: Like | Vote) -> Hashable:
     return part.packed() if isinstance(part, Like) else (_INPUTS_OF_VOTE(part), *map(inputs_of, part.members))
 
 
-def first_opinion(parts: Groups | Sequence[Like | Vote], method: str, measure: str, edition: int) -> Floats:
+def first_opinion(
+    parts: Groups | Sequence[Like | Vote], method: str, measure: str, edition: int, exact_below: Floats | float = inf
+) -> Floats:
     """PFDavg or PFH of bare groups, by a method that is known to model them. NaN where Markov's model is too large."""
     if method == "markov":
-        return markov.evaluate_many(parts, "pfh" if measure == "pfh" else "pfdavg", strict=False)
+        return markov.evaluate_many(
+            parts, "pfh" if measure == "pfh" else "pfdavg", strict=False, exact_below=exact_below
+        )
     assert isinstance(parts, Groups)
     return methods.calculate(method, measure, parts, edition)
 
 
-def markov_opinion(g: Groups, method: str, measure: str, edition: int) -> Floats:
+def markov_opinion(g: Groups, method: str, measure: str, edition: int, exact_below: Floats | float = inf) -> Floats:
     """Markov on a method's assumptions: with PDS's common cause, and with ISA's systematic term added."""
     scaled = with_pds_betas(g, edition) if method == "pds" else g
-    return first_opinion(scaled, "markov", measure, edition) + g.lambda_f * g.test_interval / 2
+    return first_opinion(scaled, "markov", measure, edition, exact_below) + g.lambda_f * g.test_interval / 2
 
 
-def _of_votes(groups: Iterable[Group], method: str, measure: str, edition: int) -> list[Opinions]:
+def _of_votes(groups: Iterable[Group], method: str, measure: str, edition: int, exact_below: float) -> list[Opinions]:
     scaled = (with_pds_beta(group, edition) if method == "pds" else group for group in groups)
     votes = [group.structure for group in scaled if isinstance(group.structure, Vote)]
-    values = first_opinion(votes, "markov", measure, edition).tolist()
+    values = first_opinion(votes, "markov", measure, edition, exact_below).tolist()
     return [Opinions(x, spurious.vote_rate(vote), (ACROSS_GROUPS,)) for x, vote in zip(values, votes, strict=True)]
 
 
-def _of_channels(g: Groups, method: str, measure: str, edition: int) -> list[Opinions]:
+def _of_channels(g: Groups, method: str, measure: str, edition: int, exact_below: float) -> list[Opinions]:
     unmodelled = {} if method == "markov" else methods.unmodelled(method, measure, g)
     by_markov = (
-        markov_opinion(g, method, measure, edition).tolist(),
+        markov_opinion(g, method, measure, edition, exact_below).tolist(),
         spurious.rate(with_pds_betas(g, edition) if method == "pds" else g, "markov", edition).tolist(),
         _keys_by_group(unmodelled, len(g)),
     )

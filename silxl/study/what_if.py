@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import inf
 from typing import Any, NamedTuple
 
 from silxl.quantities.inputs import DEVICE_KEYS, belonging_to
@@ -43,8 +44,8 @@ class Outcome(NamedTuple):
 
 
 class WhatIf:
-    def __init__(self, study: Study) -> None:
-        self.study, self.calculator = study, Calculator(study.settings.pds_edition)
+    def __init__(self, study: Study, exact_below: float = inf) -> None:
+        self.study, self.calculator = study, Calculator(study.settings.pds_edition, exact_below)
 
     def outcomes(self, cases: Sequence[Case]) -> list[Outcome | None]:
         """None where the retyped SIF would be in error."""

@@ -11,8 +11,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from math import inf
 
+from silxl.calc import markov
 from silxl.study import findings as f
 from silxl.study.advice import changes as c
 from silxl.study.advice.changes import Cells, Change, Levers
@@ -52,12 +54,9 @@ _Steps = tuple[_Design, Iterator[Change]]  # one kind of change to a design, mil
 def find_remedies(results: Sequence[SifResult], what_if: WhatIf, others: Others) -> list[tuple[list[Remedy], str]]:
     """For each failing SIF: its remedies, best first, and words on one that is left out for another SIF's sake."""
     starts = [_Design(x, Outcome(x.figures, shortfalls(x.figures, x.target)), {}) for x in results if x.figures]
-    starts += _with_enough_channels(starts, what_if)
-    found = _judged(starts, what_if, others)
-    found += _first_that_pass(starts, what_if, others)
-    helped = {id(design.result) for design in found if not design.harms}
-    hard = [x for x in starts if id(x.result) not in helped and not x.outcome.misses(f.ARCHITECTURE_SHORT)]
-    found += _first_that_pass(_most_helpful(hard, what_if), what_if, others)
+    found = []
+    for bound, own in _by_exactness(starts).items():
+        found += _passing(own, what_if if bound == inf else WhatIf(what_if.study, bound), others)
     by_sif = _by_sif(found)
     best = [_remedies([x for x in by_sif[id(result)] if not x.harms]) for result in results]
     every = [pair for own in best for pair in own]
@@ -66,6 +65,27 @@ def find_remedies(results: Sequence[SifResult], what_if: WhatIf, others: Others)
         remedy.rests_on, remedy.shared = words, others.words(design.result, design.cells)
     pairs = zip(results, best, strict=True)
     return [([remedy for remedy, _ in own], _left_out(by_sif[id(result)])) for result, own in pairs]
+
+
+def _by_exactness(designs: list[_Design]) -> dict[float, list[_Design]]:
+    """By the bound below which their trials need exact figures: the limit of a SIF that is laborious to solve."""
+    parts = [
+        (x, own.group.structure) for x in designs if x.result.method == "markov" for own in x.outcome.figures.groups
+    ]
+    laborious = {x for x, _ in compress(parts, markov.laborious([part for _, part in parts]))}
+    found = defaultdict(list)
+    for design in designs:
+        found[design.result.limit or inf if design in laborious else inf].append(design)
+    return found
+
+
+def _passing(starts: list[_Design], what_if: WhatIf, others: Others) -> list[_Design]:
+    starts = starts + _with_enough_channels(starts, what_if)
+    found = _judged(starts, what_if, others)
+    found += _first_that_pass(starts, what_if, others)
+    helped = {id(design.result) for design in found if not design.harms}
+    hard = [x for x in starts if id(x.result) not in helped and not x.outcome.misses(f.ARCHITECTURE_SHORT)]
+    return found + _first_that_pass(_most_helpful(hard, what_if), what_if, others)
 
 
 def _judged(designs: Iterable[_Design | None], what_if: WhatIf, others: Others) -> list[_Design]:

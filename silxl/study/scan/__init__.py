@@ -9,13 +9,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from silxl.calc import methods, pds, spurious
 from silxl.calc.groups import Bools, Floats, Groups, Ints, Like, Vote
-from silxl.calc.markov import pfdavg_at_most
+from silxl.calc.markov import pfdavg_at_most, pfdavg_of_votes_at_most
 from silxl.calc.ragged import ranges
 from silxl.columns import column
 from silxl.quantities.inputs import INPUTS
@@ -82,7 +83,8 @@ class Scan:
         """Two arrays for the SIFs at these positions: the highest opinion, and spurious trips. Infinite in error.
 
         Skipping the second opinion gives a lower bound on the first array. Trips are 0 where there is no limit on them.
-        With a `limit` for each SIF, the first array may be too high, but is on the true side of it.
+        With a `limit` for each SIF, the first array may be too high, but is on the true side of it. A laborious
+        vote that is well above its SIF's own limit is then only estimated.
         """
         _, highest, trips = self._totals(some, typed, second_opinion, self._limits_trips[some], limit)
         return np.array([highest, np.where(self._limits_trips[some], trips, 0.0)])
@@ -141,12 +143,11 @@ class Scan:
         firsts, case = self._rows.distinct(rows[at], {key: values[at] for key, values in changes.items()}, in_vote)
         g, broken = self._rows.changed(rows[at[firsts]], {key: x[at[firsts]] for key, x in changes.items()}, measure)
         table, in_error = self._known.take(groups, axis=1), np.bincount(owner, broken[case], len(groups)) > 0
-        if (members := in_vote & ~in_error[owner]).any():
-            votes = np.unique(owner[members])
-            new = self._votes(groups[votes], g.take(case[members]), method)
-            table[_MARKOV, votes] = first_opinion(new, "markov", measure, edition)
-            for index in np.flatnonzero(with_trips[sif_of[votes]]).tolist():
-                table[_MARKOV_TRIPS, votes[index]] = spurious.vote_rate(new[index])
+        members = in_vote & ~in_error[owner]
+        votes = np.flatnonzero(np.bincount(owner[members]))
+        new = self._votes(groups[votes], g.take(case[members]), method) if len(votes) else []
+        for index in np.flatnonzero(with_trips[sif_of[votes]]).tolist():
+            table[_MARKOV_TRIPS, votes[index]] = spurious.vote_rate(new[index])
         single = ~in_vote & ~in_error[owner]
         case, owner = case[single], owner[single]
 
@@ -171,13 +172,18 @@ class Scan:
             lambda x: spurious.rate(with_pds_betas(x, edition) if method == "pds" else x, "markov"),
         )
         calculate(_MARKOV, closed & (not second), lambda x: _markov_at_least(x, method) * (measure == "pfdavg"))
-        to_solve = ~closed | second
+        to_solve, open_ = ~closed | second, np.ones(len(some), bool)
         if limit is not None and measure == "pfdavg" and method != "pds":
             calculate(_MARKOV, to_solve, lambda x: pfdavg_at_most(x) + x.lambda_f * x.test_interval / 2)
+            table[_MARKOV, votes] = pfdavg_of_votes_at_most(new)
             passes = np.bincount(sif_of, table[_MARKOV]) < limit * (1 - _CLEAR)
             fails = ~by_markov & (np.bincount(sif_of, table[_CLOSED]) > limit * (1 + _CLEAR))
-            to_solve &= ~(passes | fails)[sif_of[owner]]
-        calculate(_MARKOV, to_solve, lambda x: markov_opinion(x, method, measure, edition))
+            open_ = ~(passes | fails)
+        if (wanted := open_[sif_of[votes]]).any():
+            limits = [(limit is not None and self.results[x].limit) or np.inf for x in some[sif_of[votes[wanted]]]]
+            solved = first_opinion(list(compress(new, wanted)), "markov", measure, edition, np.array(limits))
+            table[_MARKOV, votes[wanted]] = solved
+        calculate(_MARKOV, to_solve & open_[sif_of[owner]], lambda x: markov_opinion(x, method, measure, edition))
         if method == "pds":
             table[_MARKOV] += self.inputs.p_tif[rows[heads]] * by_markov[sif_of]
         table[_MARKOV, in_error] = np.inf
