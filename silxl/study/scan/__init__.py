@@ -37,8 +37,8 @@ class Scan:
     """`figures` are those of the `cases`. `rows` are all their rows of channels, with their `inputs`.
 
     By row: `sif_of` and `group_of` are positions in `results` and in `groups`, the groups in series, and `starts_group`
-    marks the first row of each of those. By SIF: its rows are `count` from `first`.
-    What is `typed` has a value for each row that `rows_of` gives.
+    marks the first row of each of those. By SIF: its rows are `count` from `first`, and `batches` mark those
+    of each method and measure. What is `typed` has a value for each row that `rows_of` gives.
     """
 
     def __init__(self, cases: Sequence[Case], figures: Sequence[SifFigures], what_if: WhatIf) -> None:
@@ -55,13 +55,13 @@ class Scan:
         self.first = np.cumsum(self.count) - self.count
         self._rows = Rows(self.rows, self.sifs, self.sif_of, what_if.study)
         self.inputs, self.certified_up_to = self._rows.inputs, self._rows.certified_up_to
-        self.markov = self._known[_MARKOV]  # of each group
+        self.closed_form, self.markov = self._known[[_CLOSED, _MARKOV]]  # of each group
         self._limits_trips = np.array([bool(sif.max_spurious_rate) for sif in self.sifs], bool)
         self.on_arrays = np.array([not sif.fault_tree for sif in self.sifs], bool)
         self.on_arrays[self.sif_of[self.in_vote & np.isfinite(self.certified_up_to)]] = False
         batches: dict[tuple[str, str], int] = {}
         batch = np.array([batches.setdefault((sif.method, sif.measure), len(batches)) for sif in self.sifs])
-        self._batches = {key: self.on_arrays & (batch == index) for key, index in batches.items()}
+        self.batches = {key: self.on_arrays & (batch == index) for key, index in batches.items()}
 
     @classmethod
     def of(cls, results: Sequence[SifResult], what_if: WhatIf) -> Scan:
@@ -95,12 +95,15 @@ class Scan:
 
     def _totals(self, some: Ints, typed: Typed, second: bool, with_trips: Bools, limit: Floats | None = None) -> Floats:
         found = np.empty((3, len(some)))
-        for key, members in (*self._batches.items(), (None, ~self.on_arrays)):
+        for key, members in (*self.batches.items(), (None, ~self.on_arrays)):
             if (own := members[some]).any():
                 rows = np.repeat(own, self.count[some])
                 part = some[own], {name: values[rows] for name, values in typed.items()}
-                asked = second, with_trips[own], limit if limit is None else limit[own]
-                found[:, own] = self._on_arrays(*part, *key, *asked) if key else self._retyped(*part)
+                if key:
+                    limits = None if limit is None else limit[own]
+                    found[:, own] = self._on_arrays(*part, key[0], key[1], second, with_trips[own], limits)
+                else:
+                    found[:, own] = self._retyped(*part)
         return np.where(np.isnan(found), np.inf, found)
 
     def rest(self, some: Ints, changes: Bools) -> Floats:
