@@ -1,18 +1,18 @@
 """Reads a column of cells with little work for each. The rules are those of `values`."""
 
-import re
 from collections.abc import Callable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from silxl.errors import InputError
-from silxl.quantities.values import DAYS_NOT_HOURS, INTERVAL, PLAIN_TAG, Quantity, read, text
-from silxl.xlsx.cell_arrays import Mask, of_type
+from silxl.quantities.values import DAYS_NOT_HOURS, INTERVAL, TAG_LINES, Quantity, read, scaled, text
+from silxl.xlsx.cell_arrays import Ints, Mask, of_type
 from silxl.xlsx.grid import Value
 
-_PLAIN_TAGS = re.compile(rf"{PLAIN_TAG.pattern}(?:\n{PLAIN_TAG.pattern})*+", re.ASCII)
+_FEWEST = 30  # fewer cells are sooner read one by one
 
 
 class Readings(dict[Value, Any]):
@@ -40,26 +40,30 @@ class Readings(dict[Value, Any]):
         return typed
 
 
-def stand_as_typed(reads: Quantity | Callable[[Value], Any], cells: NDArray[Any], unit: str) -> Mask:
-    """Cells that `read` would give back as they are: all the numbers, all the texts, or none."""
-    if isinstance(reads, Quantity):
-        which = of_type(cells, float)
-        if which.any() and _are_plain(cells[which].astype(float), reads, unit):
+def read_plain(reads: Quantity | Callable[[Value], Any], cells: NDArray[Any], at: Ints, unit: str) -> Mask:
+    """Reads all the numbers or all the tags among `cells[at]`, in place, or else none. Gives those that it has read."""
+    own = cells[at]
+    if len(at) >= _FEWEST and reads is text:
+        which = of_type(own, str)
+        if TAG_LINES.fullmatch("\n".join(own[which].tolist())):
             return which
-    elif reads is text:
-        which = of_type(cells, str)
-        if _PLAIN_TAGS.fullmatch("\n".join(cells[which].tolist())):
+    elif len(at) >= _FEWEST and isinstance(reads, Quantity) and (which := of_type(own, float)).any():
+        numbers, factor = own[which].astype(float), reads.factor_of(unit or reads.assumed) or 1.0
+        if _are_usable(numbers, reads, unit, factor):
+            if factor != 1.0:
+                different, index = np.unique(numbers, return_inverse=True)
+                cells[at[which]] = np.fromiter(map(scaled, different.tolist(), repeat(factor)), object)[index]
             return which
-    return np.zeros(len(cells), bool)
+    return np.zeros(len(at), bool)
 
 
-def _are_plain(numbers: NDArray[np.float64], quantity: Quantity, unit: str) -> bool:
+def _are_usable(numbers: NDArray[np.float64], quantity: Quantity, unit: str, factor: float) -> bool:
     """But for the two rules that are named here, the usable numbers above zero form one range. Its ends settle it."""
     if quantity.whole or (quantity is INTERVAL and any(day in numbers for day in DAYS_NOT_HOURS)):
         return False
     highest = numbers.max()
     ends = map(float, (numbers.min(), numbers.min(where=numbers > 0, initial=highest), highest))
     try:
-        return all(read(quantity, number, unit) == number for number in ends)
+        return all(read(quantity, end, unit) == (end if factor == 1.0 else scaled(end, factor)) for end in ends)
     except InputError:
         return False

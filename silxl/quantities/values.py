@@ -18,7 +18,8 @@ from silxl.xlsx.grid import CellError, Dated, Percent, Value
 
 BLANKS = frozenset(("", "-", "--", "---", *listed("blank")))
 _ERROR_TEXT = re.compile(r"#(?:[^\W\d_][\w/. ¡¿]*[!?]|N/?[AVDB]|#+)$|Err:\d+$", re.IGNORECASE)
-PLAIN_TAG = re.compile(r"[-A-Za-z_/.]*+\d[-\w/.]*+", re.ASCII)  # it is tidy, and neither a blank nor an error
+_TAG = re.compile(r"[-A-Za-z_/.]*+\d[-\w/.]*+", re.ASCII)  # it is tidy, and neither a blank nor an error
+TAG_LINES = re.compile(rf"{_TAG.pattern}(?:\n{_TAG.pattern})*+", re.ASCII)
 _DIGITS = r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+"
 _NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?:10\^\(?(?P<bare>[+-]?\d+)\)?|(?P<digits>{_DIGITS})"
@@ -130,7 +131,7 @@ def text_of(value: Value | None) -> str | None:
 
 def text(value: Value) -> str | None:
     """Reads a cell of free text, such as a tag, and keeps it as it was typed."""
-    if isinstance(value, str) and PLAIN_TAG.fullmatch(value):
+    if isinstance(value, str) and _TAG.fullmatch(value):
         return value
     return None if text_of(value) is None else shown(value).strip()
 
@@ -192,7 +193,7 @@ def parse(
     elif quantity is RATE and factor < 1e-5 and 0 < number < 1e-4:
         raise DoubtfulError(f"{number:g} looks like a rate per hour, but its column has a smaller unit; type its unit")
     if factor != 1.0:
-        number = float(f"{number * factor:.15g}")  # 120 FIT is 1.2e-07, not 1.2000000000000002e-07
+        number = scaled(number, factor)
     if (
         not quantity.lowest <= number <= quantity.highest
         or number == inf
@@ -201,6 +202,11 @@ def parse(
     ):
         raise InputError(f"{quoted(value)} is not {quantity.allowed}")
     return number
+
+
+def scaled(number: float, factor: float) -> float:
+    """So that 120 FIT is 1.2e-07, not 1.2000000000000002e-07."""
+    return float(f"{number * factor:.15g}")
 
 
 def _assume(number: float, quantity: Quantity) -> float:
@@ -246,10 +252,10 @@ def _split(text: str, quantity: Quantity, factor: float | None, comma: bool | No
     return number, own
 
 
-def _decimal(digits: str, scaled: bool, quantity: Quantity, factor: float | None, comma: bool | None) -> str | None:
+def _decimal(digits: str, exponent: bool, quantity: Quantity, factor: float | None, comma: bool | None) -> str | None:
     """Digits with any separators, as Python writes them."""
     digits = re.sub("[ '’]", "", digits)
-    if not scaled and quantity.factor_of is not fraction_factor and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
+    if not exponent and quantity.factor_of is not fraction_factor and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
         return digits[:-4] + ("" if _groups_thousands(digits, quantity, factor, comma) else ".") + digits[-3:]
     if re.fullmatch(r"\d*[.,]?\d*", digits):
         return digits.replace(",", ".")

@@ -21,22 +21,23 @@ class CellArrays(NamedTuple):
     """Filled cells, in the order of their rows and then of their columns."""
 
     rows: Ints
-    columns: Ints
+    columns: NDArray[np.int32]
     values: NDArray[Any]
 
     @classmethod
     def of(cls, rows: Mapping[int, Row]) -> CellArrays:
         numbers = np.fromiter(rows, np.intp).repeat(np.fromiter(map(len, rows.values()), np.intp))
         values = np.fromiter(chain.from_iterable(map(dict.values, rows.values())), object, len(numbers))
-        return cls(numbers, np.fromiter(chain.from_iterable(rows.values()), np.intp, len(numbers)), values)
+        return cls(numbers, np.fromiter(chain.from_iterable(rows.values()), np.int32, len(numbers)), values)
 
     @classmethod
     def joined(cls, parts: Sequence[CellArrays]) -> CellArrays:
         """The parts may be in any order. Of two cells in one place, the later counts."""
         cells = cls(*map(np.concatenate, zip(*parts, strict=True))) if parts else cls.of({})
-        places = cells.rows << 32 | cells.columns
-        if (places[:-1] < places[1:]).all():
+        rows, columns, _ = cells
+        if ((rows[:-1] < rows[1:]) | ((rows[:-1] == rows[1:]) & (columns[:-1] < columns[1:]))).all():
             return cells
+        places = rows << 32 | columns
         order = np.argsort(places, kind="stable")
         return cells.take(order[np.diff(places[order], append=-1) != 0])
 
@@ -62,6 +63,8 @@ class CellArrays(NamedTuple):
         return set(zip(self.rows.tolist(), self.columns.tolist(), strict=True))
 
     def stand_in(self, places: Collection[tuple[int, int]]) -> Mask:
+        if not places:
+            return np.zeros(len(self.rows), bool)
         return np.isin(self.rows << 32 | self.columns, [row << 32 | column for row, column in places])
 
     def used_columns(self) -> list[int]:
@@ -69,14 +72,14 @@ class CellArrays(NamedTuple):
 
 
 def of_type(values: NDArray[Any], kind: type) -> Mask:
-    return np.fromiter(map(isinstance, values.tolist(), repeat(kind)), bool, len(values))
+    return np.frombuffer(bytearray(map(isinstance, values, repeat(kind))), bool)
 
 
 def among(values: NDArray[Any], wanted: Collection[Value]) -> Mask:
-    return np.fromiter(map(wanted.__contains__, values.tolist()), bool, len(values))
+    return np.frombuffer(bytearray(map(wanted.__contains__, values)), bool)
 
 
-def runs_of(numbers: Ints) -> tuple[list[int], list[int]]:
+def runs_of(numbers: NDArray[np.integer[Any]]) -> tuple[list[int], list[int]]:
     """The number in each run of equal ones, and the places between which the runs lie.
 
     >>> runs_of(np.array([2, 2, 5]))

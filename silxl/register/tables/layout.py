@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import compress, islice
+
+import numpy as np
 
 from silxl.quantities.inputs import CLAIM_KEYS, DEVICE_KEYS, FIGURE_KEYS
 from silxl.quantities.values import RATE
@@ -28,7 +30,7 @@ from silxl.register.tables.schema import Schema
 from silxl.register.tables.wording import has_symbol, mentions, words
 from silxl.study.rows import Heading, Layout
 from silxl.xlsx.cell_arrays import CellArrays, PackedRows, cells_in, runs_of
-from silxl.xlsx.grid import Sheet, Value
+from silxl.xlsx.grid import Area, Sheet, Value
 
 _ROWS_SEARCHED = 1000
 _MOST_HEADER_ROWS = 3
@@ -64,29 +66,41 @@ class Found:
         layout = self.layout
         return layout.address(layout.header_row, column) if column else layout.cell("", layout.header_row)
 
-    def cells(self) -> CellArrays:
-        """The cells under the header. One that is merged downwards counts in each of its rows that holds anything."""
+    def cells(self, only: int | None = None) -> CellArrays:
+        """The cells under the header, or `only` those of a column.
+
+        One that is merged downwards counts in each of its rows that holds anything.
+        """
         first, last = self.layout.header_rows.stop, self.layout.last_row
-        cells = cells_in(self.sheet.rows, first, last)
-        merged = [x for x in self.sheet.merged if first <= x[0] < min(x[2], last) and x[1] in self.matches]
-        if not merged:
-            return cells
-        numbers, _ = runs_of(cells.rows)
-        columns = {left: cells.column(left).by_row() for left in {area[1] for area in merged}}
-        carried: dict[int, dict[int, Value]] = {}
-        for top, left, bottom, _ in merged:
-            if top in columns[left]:
-                for number in numbers[bisect_right(numbers, top) : bisect_right(numbers, bottom)]:
-                    carried.setdefault(number, {})[left] = columns[left][top]
-        return CellArrays.joined([cells, CellArrays.of(carried)])
+        table = cells_in(self.sheet.rows, first, last)
+        cells, columns = (
+            (table, self.matches.keys()) if only is None else (table.column(only), self.matches.keys() & {only})
+        )
+        merged = (
+            [x for x in self.sheet.merged if x[1] in columns and first <= x[0] < last and x[0] < x[2]]
+            if columns
+            else []
+        )
+        return CellArrays.joined([cells, _carried(cells, merged, runs_of(table.rows)[0])]) if merged else cells
 
     def column(self, column: int) -> dict[int, Value]:
         """One column of those cells, by row."""
-        return self.cells().column(column).by_row()
+        return self.cells(column).by_row()
 
     def rows(self) -> Iterator[tuple[int, dict[int, Value]]]:
         """Those cells a row at a time, which is slower."""
         return iter(PackedRows(self.cells()).items())
+
+
+def _carried(cells: CellArrays, merged: list[Area], rows: list[int]) -> CellArrays:
+    """The first cell of each merged area, once more for each of these rows that it reaches down to."""
+    bottoms, numbers = {(top, left): bottom for top, left, bottom, _ in merged}, np.array(rows, np.intp)
+    tops = cells.take(cells.stand_in(bottoms))
+    starts = numbers.searchsorted(tops.rows, "right")
+    ends = [bottoms[place] for place in zip(tops.rows.tolist(), tops.columns.tolist(), strict=True)]
+    counts = numbers.searchsorted(ends, "right") - starts
+    below = np.arange(counts.sum()) + (starts - (counts.cumsum() - counts)).repeat(counts)
+    return CellArrays(numbers[below], tops.columns.repeat(counts), tops.values.repeat(counts))
 
 
 def find_tables(sheet: Sheet, schema: Schema, mapping: HeaderMap | None = None, thorough: bool = False) -> list[Found]:

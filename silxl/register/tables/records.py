@@ -15,7 +15,7 @@ from silxl.columns import records as named_tuples
 from silxl.errors import InputError
 from silxl.quantities import values
 from silxl.quantities.inputs import Column
-from silxl.quantities.many_cells import Readings, stand_as_typed
+from silxl.quantities.many_cells import Readings, read_plain
 from silxl.quantities.values import DoubtfulError, ErrorCellError, has_unit, quoted
 from silxl.register.checks.unread import RowErrors, check_other_columns
 from silxl.register.tables.headers import Match
@@ -96,7 +96,7 @@ class _Body:
         cells = self.cells if self.is_read.all() else self.cells.take(self.is_read)
         keys = np.empty(max(found.matches, default=0) + 1, object)
         keys[list(found.matches)] = [match.column.key for match in found.matches.values()]
-        pairs = zip(keys[cells.columns].tolist(), cells.values.tolist(), strict=True)
+        pairs = zip(keys.take(cells.columns), cells.values, strict=True)
         counts = np.diff(cells.rows.searchsorted(rows, "right"), prepend=0)
         typed = map(dict, map(islice, repeat(pairs), counts.tolist()))
         hidden = repeat(True, len(rows)) if sheet.hidden else map(sheet.hidden_rows.__contains__, rows)
@@ -149,27 +149,23 @@ def _read_column(found: Found, heading: Heading, match: Match, body: _Body) -> l
 def _read_first(found: Found, heading: Heading, column: Column, body: _Body, at: Ints) -> Iterator[Finding]:
     """The first column of an input. It is marked if it is empty."""
     layout, key, header = found.layout, column.key, found.header_cell(heading.column)
-    plain = body.is_read[at] = stand_as_typed(column.reads, body.cells.values[at], heading.unit)
+    plain = body.is_read[at] = read_plain(column.reads, body.cells.values, at, heading.unit)
     readings, rest = Readings(cell_reader(column, heading.unit, found.sheet.decimal_comma)), at[~plain]
     typed = readings.of(body.cells.values[rest].tolist())
     body.cells.values[rest] = np.fromiter(typed, object, len(rest))
     body.is_read[rest] = readings.all_usable or [x is not None and not isinstance(x, InputError) for x in typed]
-    for index in np.flatnonzero(~body.is_read[rest]).tolist():
+    for index in () if readings.all_usable else np.flatnonzero(~body.is_read[rest]).tolist():
         if error := typed[index]:
             row = int(body.cells.rows[rest[index]])
             body.errors[row][key] = cell_finding(error, column.title, layout.cell(key, row))
-    if not plain.any() and all(value is None for value in typed):
+    any_plain = len(rest) < len(at)
+    if not any_plain and all(value is None for value in typed):
         layout.empty.add(key)
     used = [cell for cell, value in readings.items() if value is not None]
-    if (
-        column.quantity
-        and column.quantity.assumed
-        and not heading.unit
-        and (plain.any() or not all(map(has_unit, used)))
-    ):
+    if column.quantity and column.quantity.assumed and not heading.unit and (any_plain or not all(map(has_unit, used))):
         message = f"{column.title} has no unit: its numbers are read as {column.quantity.assumed}."
         yield f.DEFAULT_APPLIED.at(header, message, "Add the unit to the header.")
-    if (used or plain.any()) and heading.column in found.sheet.hidden_columns and not column.label:
+    if (used or any_plain) and heading.column in found.sheet.hidden_columns and not column.label:
         yield f.HIDDEN_INPUT.at(header, f"The column {column.title} is hidden, and was used.")
 
 

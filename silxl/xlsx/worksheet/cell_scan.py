@@ -112,7 +112,9 @@ class RowReader:
             raise Irregular
         values, filled, empty = self._bodies(padded, cells.at + lengths[rows], ends)
         _check_places(rows, columns)
-        found = CellArrays(numbers[rows], columns, values).take(slice(None) if filled.all() else filled)
+        found = CellArrays(numbers[rows], columns.astype(np.int32), values).take(
+            slice(None) if filled.all() else filled
+        )
         empty_formulas = list(zip(numbers[rows[empty]].tolist(), columns[empty].tolist(), strict=True))
         return Scanned(
             numbers.tolist(), found, int(np.count_nonzero(np.bincount(rows[filled]))), hidden.tolist(), empty_formulas
