@@ -45,6 +45,7 @@ class Styles:
     def __init__(self, root: Element) -> None:
         self._root = root
         self._known: dict[Style, int] = {}
+        self._placed: dict[str, int] = {}  # by the XML that was asked for
         self._places: dict[str, dict[tuple[object, ...], int]] = {}
         for name, items in _FIRST.items():
             for item in items[len(markup.ensure(root, name, _ORDER)) :]:
@@ -59,13 +60,15 @@ class Styles:
         return len(parent) - 1
 
     def _place(self, name: str, xml: str) -> int:
+        if xml in self._placed:
+            return self._placed[xml]
         parent = markup.ensure(self._root, name, _ORDER)
         if name not in self._places:
             self._places[name] = {_shape(item): index for index, item in enumerate(parent)}
         shape = _shape(markup.fragment(parent, xml))
         if shape not in self._places[name]:
             self._places[name][shape] = self._add(name, xml)
-        return self._places[name][shape]
+        return self._placed.setdefault(xml, self._places[name][shape])
 
     def number_format(self, code: str) -> int:
         if code in _BUILT_IN:

@@ -15,6 +15,8 @@ from silxl.quantities.numbers import Figure
 from silxl.study.output.tables import Entry
 from silxl.xlsx.worksheet.texts import Texts
 
+_NO_TEXT = Texts([""])
+
 
 def _different(values: Sequence[Entry]) -> tuple[Sequence[Any], np.ndarray | slice]:
     """The entries to convert, and which each row takes. Equal ones are merged, unless a sample has few."""
@@ -65,5 +67,5 @@ class Entries:
         finite = np.isfinite(numbers)
         self.numbered, self.numbers = np.flatnonzero(finite), numbers[finite] + 0.0  # no negative zero
         worded = worded or not {None}.issuperset(map(entries.__getitem__, np.flatnonzero(~finite).tolist()))
-        self.texts = Texts(list(map(_in_words, entries)) if worded else [""])
+        self.texts = Texts(list(map(_in_words, entries))) if worded else _NO_TEXT
         self.text_of = np.arange(len(entries)) * worded

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import compress, repeat
 from math import isfinite
 
@@ -50,6 +50,7 @@ _RESERVED_FORMAT = f'@"{RESERVED.removeprefix(PASS)}"'
 _FONT_SCALE = 1.15  # the usual font of a workbook is larger than the one that `text_width` measures
 _WIDEST_LETTER = "語"
 _WIDEST = {"text": 40, "link": 32, "prose": 64}
+_styled = cache(replace)
 _format = lru_cache(maxsize=8192)(cell_format)  # several sheets show the same figures; pass it no Figure
 
 
@@ -107,9 +108,9 @@ def _text_bodies(texts: Texts, kind: str, style: Style, styles: Styles, blank: s
     bodies, statuses = texts.bodies(styles.index(style), blank), {}
     for place, text in enumerate(texts.items) if kind == "status" else ():
         if colours := COLOURS.get(text.upper()):
-            coloured = replace(style, colour=colours[0], fill=colours[1], wrap=False)
+            coloured = _styled(style, colour=colours[0], fill=colours[1], wrap=False)
             if text == RESERVED:
-                text, coloured = PASS, replace(coloured, number=_RESERVED_FORMAT)
+                text, coloured = PASS, _styled(coloured, number=_RESERVED_FORMAT)
             statuses[place] = cell_xml.text_body(text, styles.index(coloured))
     bodies.update(statuses)
     return bodies
@@ -137,12 +138,12 @@ def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = T
     texts, numbers, choice = entries.texts, entries.numbers, entries.choice
     style = _BY_KIND.get(field.kind, _CENTRED)
     overlong = bool(texts.lengths.max(initial=0) > _WIDEST.get(field.kind, 24) * 0.75)
-    style = replace(style, wrap=wrap and (style.wrap or overlong), rule=style.rule if ruled else None)
+    style = _styled(style, wrap=wrap and (style.wrap or overlong), rule=style.rule if ruled else None)
     formats: dict[str, int] = {}
 
     def style_of(code: str) -> int:
         if code not in formats:
-            formats[code] = styles.index(replace(style, number=code))
+            formats[code] = styles.index(_styled(style, number=code))
         return formats[code]
 
     def judged_body(figure: Figure) -> str:
@@ -155,6 +156,6 @@ def render(field: Field, values: Sequence[Entry], styles: Styles, wrap: bool = T
     bodies = bodies.take(choice)
     bodies.update({row: judged_body(figure) for row, figure in entries.judged.items() if isfinite(figure)})
     width = _width(field, _may_hold(field, entries)[0], formats)
-    header = styles.index(replace(HEADER, horizontal=style.horizontal, indent=style.indent))
+    header = styles.index(_styled(HEADER, horizontal=style.horizontal, indent=style.indent))
     lines = _lines(texts, width)[choice] if style.wrap and field.kind != "status" and texts.lengths.any() else 1
     return Rendered(entries, bodies, width, cell_xml.text_body(field.header, header), lines)

@@ -70,9 +70,8 @@ def figure_bodies(numbers: np.ndarray, styles: Sequence[int], choice: np.ndarray
     bodies = Pieces.each(side_by_side(openings, *digits, b"</v></c>"))
     if len(rows := np.flatnonzero(whole)):
         bodies.put(rows, Pieces.each(side_by_side(openings[rows], _digits(nearest[rows].astype(int)), b"</v></c>")))
-    rows = np.flatnonzero(~(sure | whole))
-    others = map(figure_body, numbers[rows].tolist(), np.take(styles, choice[rows]).tolist())
-    bodies.update(dict(zip(rows.tolist(), others, strict=True)))
+    if len(rows := np.flatnonzero(~(sure | whole))):
+        bodies.put(rows, Pieces.of(map(figure_body, numbers[rows].tolist(), np.take(styles, choice[rows]).tolist())))
     return bodies
 
 

@@ -14,17 +14,24 @@ from silxl.xlsx.worksheet.pieces import WIDEST, Pieces, side_by_side
 _ORDINARY = bytes(range(0x20, 0x7F)).translate(None, b"&<>_")
 
 
-def _ends(data: bytes) -> np.ndarray:
-    return np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+def _ends(data: bytes) -> tuple[np.ndarray, np.ndarray]:
+    """Where each line ends, and its size."""
+    ends = (np.frombuffer(data, np.uint8) == ord("\n")).nonzero()[0]
+    return ends, ends - np.concatenate([[0], ends[:-1] + 1])
 
 
-def _lines(data: bytes, ends: np.ndarray) -> np.ndarray:
+@cache
+def _kept(width: int) -> np.ndarray:
+    """By the size of a text that is padded on the left: 1 for each of its own bytes."""
+    return np.tri(width + 1, width, -1, np.uint8)[:, ::-1].copy()
+
+
+def _lines(data: bytes, ends: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """As a pool for `Pieces`, padded on the left."""
-    sizes = np.diff(ends, prepend=-1) - 1
     if (width := int(sizes.max(initial=1))) > WIDEST:
         return np.fromiter(data.split(b"\n"), object, len(ends))
     lines = np.ndarray(len(data) + 1, f"S{width}", bytes(width) + data, strides=(1,))[ends]  # what is before each end
-    lines.view(np.uint8)[:] *= np.tri(width + 1, width, -1, np.uint8)[:, ::-1].take(sizes, axis=0).ravel()
+    lines.view(np.uint8)[:] *= _kept(width).take(sizes, axis=0).ravel()
     return np.asarray(lines)
 
 
@@ -47,22 +54,21 @@ class Texts:
         others = self._data.translate(None, _ORDINARY).decode(errors="surrogatepass")
         self._marked_up = escape(others) != others
         codes = np.frombuffer(self._data, np.uint8)
-        ends = self._ends = _ends(self._data)
-        starts = np.concatenate([[0], ends + 1])[:-1]
-        parted, self._sizes = len(ends) == len(items), ends - starts
-        self.lengths = self._sizes if parted and others.isascii() else np.fromiter(map(len, items), int)
+        self._ends, self._sizes = ends, sizes = _ends(self._data)
+        parted = len(ends) == len(items)
+        self.lengths = sizes if parted and others.isascii() else np.fromiter(map(len, items), int)
         self.plain = bool(  # whether all are short and printable, and need no more care than `escape`
             parted
             and others.replace("\n", "").isprintable()
             and not ("_" in others and "_x" in self.joined)
-            and ord(" ") not in codes.take(np.concatenate([starts, ends - 1]))
+            and ord(" ") not in codes.take(np.concatenate([ends - sizes, ends - 1]))
             and self.lengths.max(initial=0) <= LONGEST_TEXT // 2
         )
 
     @cached_property
     def encoded(self) -> np.ndarray:
         """Each in UTF-8, if they are `plain`."""
-        return _lines(self._data, self._ends)
+        return _lines(self._data, self._ends, self._sizes)
 
     @cached_property
     def escaped(self) -> np.ndarray:
@@ -70,7 +76,7 @@ class Texts:
         if not self._marked_up:
             return self.encoded
         data = escape(self.joined).encode()
-        return _lines(data, _ends(data))
+        return _lines(data, *_ends(data))
 
     def checksums(self) -> np.ndarray:
         """The CRC-32 of each, if they are `plain`."""
@@ -88,6 +94,8 @@ class Texts:
 
     def bodies(self, style: int, blank: str) -> Pieces:
         """The `text_body` of each, and `blank` for an empty one."""
+        if not self.lengths.any():
+            return Pieces.of([blank]).take(self.lengths)
         if self.plain:
             start, end = text_body("|", style).encode().split(b"|")
             bodies = Pieces.each(side_by_side(start, self.escaped, end))
