@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain, pairwise, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from silxl.xlsx.grid import Rows, Value
+from silxl.xlsx.grid import Rows, Sheet, Value
 from silxl.xlsx.limits import LAST_ROW
 
 Ints = NDArray[np.intp]
@@ -63,9 +64,13 @@ class CellArrays(NamedTuple):
         return set(zip(self.rows.tolist(), self.columns.tolist(), strict=True))
 
     def stand_in(self, places: Collection[tuple[int, int]]) -> Mask:
-        if not places:
-            return np.zeros(len(self.rows), bool)
-        return np.isin(self.rows << 32 | self.columns, [row << 32 | column for row, column in places])
+        """Which cells stand in one of these places."""
+        found = np.zeros(len(self.rows), bool)
+        if places and len(found):
+            own, wanted = self.rows << 32 | self.columns, np.array([row << 32 | column for row, column in places])
+            at = own.searchsorted(wanted)
+            found[at[own.take(at, mode="clip") == wanted]] = True
+        return found
 
     def used_columns(self) -> list[int]:
         return np.flatnonzero(np.bincount(self.columns)).tolist()
@@ -133,6 +138,11 @@ class PackedRows(Rows):
         if any(self._rows.get(n, {}) != self._as_made[n] for n in _within(self._as_made, first, last)):
             return None
         return self._cells.between(first, last)
+
+
+def packed(sheet: Sheet) -> Sheet:
+    """The same sheet, from which `cells_in` takes cells quickly."""
+    return sheet if isinstance(sheet.rows, PackedRows) else replace(sheet, rows=PackedRows(cells_in(sheet.rows)))
 
 
 def _within(numbers: Collection[int], first: int, last: int) -> list[int]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from silxl.register.write.previous_run.separate import PreviousRun, separate_sheets, separate_workbook
 from silxl.xlsx import limits
-from silxl.xlsx.cell_arrays import PackedRows, cells_in
+from silxl.xlsx.cell_arrays import packed
 from silxl.xlsx.grid import Sheet
 from silxl.xlsx.opening import collector_paused, naming, open_file, read_bytes
 from silxl.xlsx.reader import Workbook
@@ -33,8 +33,6 @@ def load(path: str | os.PathLike[str]) -> Book:
             for sheet in sheets:
                 sheet.stale = sheet.name in unsure
         else:
-            for sheet in source:
-                sheet.rows = PackedRows(cells_in(sheet.rows))
-            sheets, earlier = separate_sheets(source)
+            sheets, earlier = separate_sheets(list(map(packed, source)))
         limits.check_all_rows(sum(len(sheet.rows) for sheet in sheets))
         return Book(path, sheets, source if isinstance(source, Workbook) else None, earlier)

@@ -56,6 +56,7 @@ from silxl.study.model import Basis, Settings, Study
 from silxl.study.resolve import resolve_study
 from silxl.study.rows import Layout, SifRows
 from silxl.study.service.findings import EVENTS_UNREAD
+from silxl.xlsx.cell_arrays import packed
 from silxl.xlsx.grid import Sheet, address
 
 _NAME_IT = "Name this datasheet's device in the register. If it is no input, start its sheet's name with 'Note'."
@@ -73,7 +74,7 @@ def read_study(
     method = None if method is None else METHOD.argument("method", method)
     mapping = {**MAPPING.read_from(sheets), **(mapping or {})}
     findings: list[Finding] = []
-    parts = [split_off_lopa(sheet) for sheet in sheets]
+    parts = [split_off_lopa(packed(sheet)) for sheet in sheets]
     sheets, lopas = [first for first, *_ in parts], [lopa for _, *rest in parts for lopa in rest]
     registers = find_registers(sheets, mapping, findings)
     split = [split_off_datasheets(found) for found in registers]

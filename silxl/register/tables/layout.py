@@ -6,7 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import compress, islice
 
 import numpy as np
@@ -73,14 +73,9 @@ class Found:
         """
         first, last = self.layout.header_rows.stop, self.layout.last_row
         table = cells_in(self.sheet.rows, first, last)
-        cells, columns = (
-            (table, self.matches.keys()) if only is None else (table.column(only), self.matches.keys() & {only})
-        )
-        merged = (
-            [x for x in self.sheet.merged if x[1] in columns and first <= x[0] < last and x[0] < x[2]]
-            if columns
-            else []
-        )
+        cells = table if only is None else table.column(only)
+        columns = self.matches.keys() if only is None else self.matches.keys() & {only}
+        merged = [x for x in self.sheet.merged if x[1] in columns and first <= x[0] < min(x[2], last)]
         return CellArrays.joined([cells, _carried(cells, merged, runs_of(table.rows)[0])]) if merged else cells
 
     def column(self, column: int) -> dict[int, Value]:
@@ -144,14 +139,15 @@ def _is_name(schema: Schema, mapping: HeaderMap, cell: Value) -> bool:
     )
 
 
+@lru_cache(maxsize=8192)
+def _may_be_name(schema: Schema, text: str) -> bool:
+    return schema.may_name(text) or ("lambda_du" in schema.by_key and has_symbol(text))
+
+
 def _has_names(schema: Schema, mapping: HeaderMap, cells: Iterable[Value]) -> bool:
     """Whether two cells are names, or one where that will do. Few rows have so many texts that may be."""
     least, texts = min(2, schema.least), [cell for cell in cells if isinstance(cell, str)]
-    possible = [
-        text
-        for text in texts
-        if schema.may_name(text) or has_symbol(text) or (mapping and mapping_key(text) in mapping)
-    ]
+    possible = [text for text in texts if _may_be_name(schema, text) or (mapping and mapping_key(text) in mapping)]
     return len(possible) >= least and sum(_is_name(schema, mapping, text) for text in possible) >= least
 
 

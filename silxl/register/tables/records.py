@@ -173,7 +173,7 @@ def _read_again(found: Found, heading: Heading, column: Column, body: _Body, at:
     """A second column of an input, which gives the same figures in another unit. The worse of each pair counts."""
     layout, cells = found.layout, body.cells
     same = [number for number, match in found.matches.items() if match.column.key == column.key]
-    others = cells.take(body.is_read & np.isin(cells.columns, same)).by_row()
+    others: dict[int, Any] = cells.take(body.is_read & np.isin(cells.columns, same)).by_row()
     typed = Readings(cell_reader(column, heading.unit, found.sheet.decimal_comma)).of(cells.values[at].tolist())
     for index, row, value in zip(at.tolist(), cells.rows[at].tolist(), typed, strict=True):
         here = layout.address(row, heading.column)

@@ -35,7 +35,7 @@ _SCATTER = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9]
 
 class Scanned(NamedTuple):
     numbers: list[int]
-    cells: CellArrays  # not yet in order
+    cells: CellArrays  # in the file's order, which `CellArrays.joined` puts right
     filled_rows: int
     hidden: list[int]
     empty_formulas: list[tuple[int, int]]

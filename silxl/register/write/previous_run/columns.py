@@ -74,18 +74,18 @@ class _Finder:
         if not headers:  # every one may have been retyped
             return {table.header_row: {} for table in self.tables if table.sheet == self.sheet.name}
         found: dict[int, dict[int, str]] = {}
-        for row, column, text in zip(
-            *(each.tolist() for each in texts.take(among(texts.values, headers))), strict=True
-        ):
-            found.setdefault(row, {}).update({} if (row, column) in self.formulas else {column: text})
+        rows, columns, names = (each.tolist() for each in texts.take(among(texts.values, headers)))
+        for row, column, name in zip(rows, columns, names, strict=True):
+            found.setdefault(row, {})
+            if (row, column) not in self.formulas:
+                found[row][column] = name
         return found
 
     def candidate(self, header: str, column: int, body: slice) -> _Candidate:
         at = body.start + np.flatnonzero(self.cells.columns[body] == column)
         if header not in self.records:
-            self.records[header] = WrittenColumn.joined(
-                x.columns[header] for x in self._all_tables if header in x.columns
-            )
+            written = (table.columns[header] for table in self._all_tables if header in table.columns)
+            self.records[header] = WrittenColumn.joined(written)
         held = self.records[header].holds(self.cells.values[at])
         return _Candidate(column, at, held, held.sum() / max(1, len(at)))
 
@@ -141,7 +141,7 @@ class _Finder:
         own, foreign = (np.bincount(rows, weights)[rows] for weights in (ours, ~ours))
         # A table of the user's further down may reach into our columns, and hold a 2 or a PASS by chance.
         least = min(3 if self.styled else 2, len(chosen))
-        return at[ours], at[ours & ((own < least) | (own < 2 * foreign))]
+        return at[ours], np.sort(at[ours & ((own < least) | (own < 2 * foreign))])
 
     def take_out(self, chosen: dict[int, dict[str, _Candidate]]) -> list[Block]:
         """`chosen` are the columns under each header row."""
@@ -156,7 +156,7 @@ class _Finder:
             headers = [n for n in top if block.columns.get(cells.values[n]) == cells.columns[n]]
             kept[ours] = kept[headers] = False
             kept[doubtful] = ~cells.take(doubtful).stand_in(places & proved)
-            own = top.start + np.flatnonzero(~kept[top.start : ours.max(initial=top.stop) + 1])
+            own = np.sort(np.append(np.array(headers, np.intp), ours[~kept[ours]]), kind="stable")
             (rows, edges), listed = runs_of(cells.rows[own]), cells.columns[own].tolist()
             block.cells = {number: listed[a:b] for number, (a, b) in zip(rows, pairwise(edges), strict=True)}
             blocks.append(block)

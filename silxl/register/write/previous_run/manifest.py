@@ -59,6 +59,7 @@ class WrittenColumn:
 
     @classmethod
     def joined(cls, records: Iterable[Self]) -> Self:
+        """One that holds whatever any of these holds."""
         return cls(0, base64.b64encode(b"".join(base64.b64decode(each.marks) for each in records)).decode())
 
     @cached_property
@@ -75,8 +76,8 @@ class WrittenColumn:
             if isinstance(value := values[index], Percent | Dated):
                 is_number[index], numbers[index] = True, value.value if isinstance(value, Percent) else value.serial
         for nudge in (1 + 1e-12, 1 - 1e-12):
-            open_ = is_number & ~held
-            held[open_] = _listed(_number_marks(numbers[open_].clip(-_LARGEST, _LARGEST) * nudge), self._known)
+            left = is_number & ~held
+            held[left] = _listed(_number_marks(numbers[left].clip(-_LARGEST, _LARGEST) * nudge), self._known)
         texts = values[rest[is_text]]
         different = set(texts.tolist())
         marks = np.fromiter(map(_text_mark, different), "<u4", len(different))
