@@ -6,31 +6,21 @@ a vote, or with a fault tree, is retyped whole. A test compares the arrays with 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from silxl.calc import methods, pds, spurious
-from silxl.calc.groups import Bools, Floats, Groups, Ints, Like, Vote
-from silxl.calc.markov import pfdavg_at_most, pfdavg_of_votes_at_most
+from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.ragged import ranges
-from silxl.columns import column
 from silxl.quantities.inputs import INPUTS
-from silxl.study.figures import Opinions, SifFigures, first_opinion, markov_opinion
-from silxl.study.method_choice import with_pds_beta, with_pds_betas
+from silxl.study.figures import SifFigures
 from silxl.study.results import SifResult
 from silxl.study.scan.rows import Rows, Typed
+from silxl.study.scan.trial import CLOSED, MARKOV, Chosen, Trial, Verified, table_of
 from silxl.study.verdict.constraints import channel_rows
 from silxl.study.what_if import Case, WhatIf
-
-# What is kept of each group, a line of an array each. The first is 1 where the closed form cannot model the group.
-# `_CLOSED` is the higher figure of the closed form: for PDS that is CSU_TOT, and otherwise `_VALUE`.
-_UNMODELLED, _VALUE, _CLOSED, _CLOSED_TRIPS, _MARKOV, _MARKOV_TRIPS = range(6)
-_CLEAR = 1e-6  # of a limit: more than rounding noise
 
 
 class Scan:
@@ -45,17 +35,20 @@ class Scan:
         self._cases, self.what_if, self.results = cases, what_if, [result for result, _ in cases]
         self.sifs = [x.sif for x in figures]
         calculated = [own for x in figures for own in x.groups]
-        self.groups, self._known = [own.group for own in calculated], _kept([own.opinions for own in calculated])
-        self.rows, _, self._size = channel_rows(self.groups)
-        self.group_of = np.repeat(np.arange(len(self.groups)), self._size)
+        self.groups, table = [own.group for own in calculated], table_of([own.opinions for own in calculated])
+        self.rows, _, size = channel_rows(self.groups)
+        self.group_of = np.repeat(np.arange(len(self.groups)), size)
         self.starts_group = np.diff(self.group_of, prepend=-1) > 0
         self.in_vote = np.array([bool(group.members) for group in self.groups], bool)[self.group_of]
         self.sif_of = np.repeat(np.arange(len(figures)), [len(x.groups) for x in figures])[self.group_of]
         self.count = np.bincount(self.sif_of, minlength=len(figures))
         self.first = np.cumsum(self.count) - self.count
-        self._rows = Rows(self.rows, self.sifs, self.sif_of, what_if.study)
-        self.inputs, self.certified_up_to = self._rows.inputs, self._rows.certified_up_to
-        self.closed_form, self.markov = self._known[[_CLOSED, _MARKOV]]  # of each group
+        rows = Rows(self.rows, self.sifs, self.sif_of, what_if.study)
+        self.inputs, self.certified_up_to = rows.inputs, rows.certified_up_to
+        self.closed_form, self.markov = table[[CLOSED, MARKOV]]  # of each group
+        edition = what_if.study.settings.pds_edition
+        self._verified = Verified(self.groups, table, rows, self.group_of, self.in_vote, edition)
+        self._limits = np.array([result.limit or np.inf for result in self.results])
         self._limits_trips = np.array([bool(sif.max_spurious_rate) for sif in self.sifs], bool)
         self.on_arrays = np.array([not sif.fault_tree for sif in self.sifs], bool)
         self.on_arrays[self.sif_of[self.in_vote & np.isfinite(self.certified_up_to)]] = False
@@ -86,37 +79,49 @@ class Scan:
         With a `limit` for each SIF, the first array may be too high, but is on the true side of it. A laborious
         vote that is well above its SIF's own limit is then only estimated.
         """
-        _, highest, trips = self._totals(some, typed, second_opinion, self._limits_trips[some], limit)
+        exact_below = np.full(len(some), np.inf) if limit is None else self._limits[some]
+
+        def steps(trial: Trial, own: Bools) -> None:
+            trial.trips(self._limits_trips[some[own]])
+            to_solve = trial.by_markov | second_opinion
+            trial.bound_below(~to_solve)
+            trial.solve(to_solve if limit is None else trial.bound_above(to_solve, limit[own]), exact_below[own])
+
+        _, highest, trips = self._totals(some, typed, steps)
         return np.array([highest, np.where(self._limits_trips[some], trips, 0.0)])
 
-    def opinions(self, some: Ints, typed: Typed) -> Floats:
-        """Two arrays: the figure that verification would give, and the highest opinion. Infinite in error."""
-        return self._totals(some, typed, True, np.zeros(len(some), bool))[:2]
+    def opinions(self, some: Ints, typed: Typed, exact_below: float = np.inf) -> Floats:
+        """Two arrays: the figure that verification would give, and the highest opinion. Infinite in error.
 
-    def _totals(self, some: Ints, typed: Typed, second: bool, with_trips: Bools, limit: Floats | None = None) -> Floats:
+        A laborious vote that is well above `exact_below` is only estimated.
+        """
+        every, most = np.ones(len(some), bool), np.full(len(some), exact_below)
+        return self._totals(some, typed, lambda trial, own: trial.solve(every[own], most[own]))[:2]
+
+    def _totals(self, some: Ints, typed: Typed, steps: Callable[[Trial, Bools], None]) -> Floats:
+        """`steps` follow the closed form in the trial of each batch, and are told which of the SIFs that has."""
         found = np.empty((3, len(some)))
         for key, members in (*self.batches.items(), (None, ~self.on_arrays)):
             if (own := members[some]).any():
                 rows = np.repeat(own, self.count[some])
-                part = some[own], {name: values[rows] for name, values in typed.items()}
+                cells = {name: values[rows] for name, values in typed.items()}
                 if key:
-                    limits = None if limit is None else limit[own]
-                    found[:, own] = self._on_arrays(*part, key[0], key[1], second, with_trips[own], limits)
-                else:
-                    found[:, own] = self._retyped(*part)
+                    trial = Trial(self._verified, self._chosen(some[own]), cells, *key)
+                    trial.by_closed_form()
+                    steps(trial, own)
+                found[:, own] = trial.totals() if key else self._retyped(some[own], cells)
         return np.where(np.isnan(found), np.inf, found)
 
     def rest(self, some: Ints, changes: Bools) -> Floats:
         """What the groups with none of the rows in `changes` add to each SIF's highest opinion, at least."""
-        rows, heads, starts = self._layout(some)
+        rows, heads, starts = self._chosen(some)
         unchanged = ~np.logical_or.reduceat(changes, heads)
         return np.add.reduceat(self.markov[self.group_of[rows[heads]]] * unchanged, starts)
 
-    def _layout(self, some: Ints) -> tuple[Ints, Ints, Ints]:
-        """The rows of these SIFs, where each group begins among the rows, and where each SIF among the groups."""
+    def _chosen(self, some: Ints) -> Chosen:
         rows, count = self.rows_of(some), self.count[some]
         heads = np.flatnonzero(self.starts_group[rows])
-        return rows, heads, np.searchsorted(heads, np.cumsum(count) - count)
+        return Chosen(rows, heads, np.searchsorted(heads, np.cumsum(count) - count))
 
     def _retyped(self, some: Ints, typed: Typed) -> Floats:
         cases, values = [], iter(np.transpose([*typed.values()]).tolist())
@@ -130,98 +135,6 @@ class Scan:
         found = self.what_if.figures(cases)
         return np.array([(x.value, max(x.opinions), sum(x.trips)) if x else (np.inf,) * 3 for x in found]).T
 
-    def _on_arrays(
-        self, some: Ints, typed: Typed, method: str, measure: str, second: bool, with_trips: Bools, limit: Floats | None
-    ) -> Floats:
-        rows, heads, starts = self._layout(some)
-        groups, edition = self.group_of[rows[heads]], self.what_if.study.settings.pds_edition
-        sif_of = np.repeat(np.arange(len(some)), np.diff(starts, append=len(groups)))
-        changes, moved = self._rows.changes(rows, typed), np.zeros(len(rows), bool)
-        for values in changes.values():
-            moved |= values == values
-        changed = np.flatnonzero(np.logical_or.reduceat(moved, heads))
-        size = self._size[groups[changed]]
-        at, owner = ranges(heads[changed], size), np.repeat(changed, size)
-        in_vote = self.in_vote[rows[at]]
-        firsts, case = self._rows.distinct(rows[at], {key: values[at] for key, values in changes.items()}, in_vote)
-        g, broken = self._rows.changed(rows[at[firsts]], {key: x[at[firsts]] for key, x in changes.items()}, measure)
-        table, in_error = self._known.take(groups, axis=1), np.bincount(owner, broken[case], len(groups)) > 0
-        members = in_vote & ~in_error[owner]
-        votes = np.flatnonzero(np.bincount(owner[members]))
-        new = self._votes(groups[votes], g.take(case[members]), method) if len(votes) else []
-        for index in np.flatnonzero(with_trips[sif_of[votes]]).tolist():
-            table[_MARKOV_TRIPS, votes[index]] = spurious.vote_rate(new[index])
-        single = ~in_vote & ~in_error[owner]
-        case, owner = case[single], owner[single]
-
-        def calculate(line: int, wanted: Bools, figures_of: Callable[[Groups], Floats]) -> None:
-            """For the single groups that are `wanted`."""
-            if wanted.any():
-                needed, figures = np.bincount(case[wanted], minlength=len(g)) > 0, np.empty(len(g))
-                figures[needed] = figures_of(g if needed.all() else g.take(needed))
-                table[line, owner[wanted]] = figures[case[wanted]]
-
-        masks = [np.full(len(g), method == "markov"), *methods.unmodelled(method, measure, g).values()]
-        table[_UNMODELLED, owner] = np.any(masks, axis=0)[case]
-        by_markov = np.maximum.reduceat(table[_UNMODELLED], starts) > 0
-        closed, trips = ~by_markov[sif_of[owner]], with_trips[sif_of[owner]]
-        calculate(_VALUE, closed, lambda x: first_opinion(x, method, measure, edition))
-        table[_CLOSED, owner] = table[_VALUE, owner]
-        calculate(_CLOSED, closed & (method == "pds"), lambda x: pds.unavailability(x, edition).csu_tot)
-        calculate(_CLOSED_TRIPS, closed & trips, lambda x: spurious.rate(x, method, edition))
-        calculate(
-            _MARKOV_TRIPS,
-            ~closed & trips,
-            lambda x: spurious.rate(with_pds_betas(x, edition) if method == "pds" else x, "markov"),
-        )
-        calculate(_MARKOV, closed & (not second), lambda x: _markov_at_least(x, method) * (measure == "pfdavg"))
-        to_solve, open_ = ~closed | second, np.ones(len(some), bool)
-        if limit is not None and measure == "pfdavg" and method != "pds":
-            calculate(_MARKOV, to_solve, lambda x: pfdavg_at_most(x) + x.lambda_f * x.test_interval / 2)
-            table[_MARKOV, votes] = pfdavg_of_votes_at_most(new)
-            passes = np.bincount(sif_of, table[_MARKOV]) < limit * (1 - _CLEAR)
-            fails = ~by_markov & (np.bincount(sif_of, table[_CLOSED]) > limit * (1 + _CLEAR))
-            open_ = ~(passes | fails)
-        if (wanted := open_[sif_of[votes]]).any():
-            limits = [(limit is not None and self.results[x].limit) or np.inf for x in some[sif_of[votes[wanted]]]]
-            solved = first_opinion(list(compress(new, wanted)), "markov", measure, edition, np.array(limits))
-            table[_MARKOV, votes[wanted]] = solved
-        calculate(_MARKOV, to_solve & open_[sif_of[owner]], lambda x: markov_opinion(x, method, measure, edition))
-        if method == "pds":
-            table[_MARKOV] += self.inputs.p_tif[rows[heads]] * by_markov[sif_of]
-        table[_MARKOV, in_error] = np.inf
-        value, highest, closed_trips, markov, markov_trips = (np.bincount(sif_of, line) for line in table[_VALUE:])
-        value[~np.isfinite(markov)] = np.inf
-        return np.where(by_markov, [markov, markov, markov_trips], [value, np.maximum(highest, markov), closed_trips])
-
-    def _votes(self, groups: Ints, members: Groups, method: str) -> list[Vote]:
-        """The votes that these groups are, with new members."""
-        edition, votes = self.what_if.study.settings.pds_edition, map(self.groups.__getitem__, groups.tolist())
-        likes = iter((with_pds_betas(members, edition) if method == "pds" else members).likes())
-        scaled = [(with_pds_beta(x, edition) if method == "pds" else x).structure for x in votes]
-        return [_with_likes(vote, likes) for vote in scaled if isinstance(vote, Vote)]
-
-
-def _kept(opinions: Sequence[Opinions]) -> Floats:
-    value = column(opinions, "closed_form")
-    closed = np.array([x.pds["csu_tot"] if x.pds else x.closed_form for x in opinions])
-    unmodelled = np.array([bool(x.unmodelled) for x in opinions], bool) | np.isnan(closed)
-    others = (column(opinions, name) for name in ("closed_form_trips", "markov", "markov_trips"))
-    return np.array([unmodelled, value, closed, *others])
-
-
-def _with_likes(vote: Vote, likes: Iterator[Like]) -> Vote:
-    return replace(vote, members=[next(likes) if isinstance(x, Like) else _with_likes(x, likes) for x in vote.members])
-
 
 def _cells(typed: Typed, values: Sequence[float]) -> dict[str, Any]:
     return {k: bool(x) if INPUTS[k].choices else x for k, x in zip(typed, values, strict=True) if x == x}
-
-
-def _markov_at_least(g: Groups, method: str) -> Floats:
-    """A quick bound below Markov's PFDavg, from single failures, for groups that a closed form covers."""
-    rate = g.lambda_du * np.where(g.m < g.n, g.beta * (method != "pds"), g.n)
-    hidden_for = g.ptc * g.test_interval + np.nan_to_num((1 - g.ptc) * g.mission_time)
-    longest = np.where(g.ptc < 1, g.mission_time, g.test_interval)
-    # A mission that ends between two tests lowers the mean time since the last by up to 18 %.
-    return 0.8 * rate * hidden_for / 2 / (1 + rate * longest) / np.where(g.staggered, g.n * 1.25, 1)
