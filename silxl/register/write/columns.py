@@ -10,9 +10,9 @@ from silxl.register.write.out_of_date.live_cells import LiveCells
 from silxl.register.write.previous_run.columns import Block, Cells, Place
 from silxl.register.write.previous_run.manifest import WrittenColumn, WrittenTable
 from silxl.study.output.tables import SUFFIX, Entry, Field
-from silxl.xlsx.cell_arrays import CellArrays, cells_in
+from silxl.xlsx.cell_arrays import cells_in
 from silxl.xlsx.editor import Editor
-from silxl.xlsx.grid import Area, Sheet, address, column_letters
+from silxl.xlsx.grid import Area, Sheet, Value, address, column_letters
 from silxl.xlsx.limits import LAST_COLUMN
 from silxl.xlsx.reader import Tab
 from silxl.xlsx.references import runs
@@ -62,7 +62,8 @@ class SheetWriter:
         overlays.remove(self._xml.root)
         self._rows, self._drawn = list(sheet.rows), drawn_areas(editor.package, tab.part)
         self._drawn += annotated_areas(editor.package, tab.part, self._xml.root)
-        self._used = set(cells_in(sheet.rows).used_columns())  # the columns that hold anything
+        self._cells = cells_in(sheet.rows)
+        self._used = set(self._cells.used_columns())  # the columns that hold anything
         self._added: dict[int, bytes] = {}
         self._removed: dict[int, set[int]] = {}
         self._widths: dict[int, float] = {}
@@ -70,7 +71,7 @@ class SheetWriter:
 
     def _taken(self, top: int, bottom: int) -> set[int]:
         sheet = self._sheet
-        taken = set(cells_in(sheet.rows, top, bottom).used_columns())
+        taken = set(self._cells.between(top, bottom).used_columns())
         taken |= {column for row, column in sheet.empty_formulas if top <= row <= bottom}
         tables = [(first, left, last + 1, right) for first, left, last, right in sheet.tables]
         for first, left, last, right in (*sheet.merged, *tables, *self._drawn, *self._placed):
@@ -81,8 +82,9 @@ class SheetWriter:
     def _filled(self, row: int, column: int) -> bool:
         return column in self._sheet.rows.get(row, ()) or (row, column) in self._sheet.empty_formulas
 
-    def _cells(self, beside: ResultColumns) -> CellArrays:
-        return cells_in(self._sheet.rows, beside.rows[0], beside.rows[-1])
+    def _column(self, beside: ResultColumns, column: int) -> dict[int, Value]:
+        """What the sheet holds there, by row."""
+        return self._cells.between(beside.rows[0], beside.rows[-1]).column(column).by_row()
 
     def _clear(self, block: Block) -> None:
         for row, columns in block.cells.items():
@@ -93,8 +95,8 @@ class SheetWriter:
         """The user's cells in our columns, in the rows that we are about to write."""
         if not (columns := set(block.columns.values())):
             return {}
-        wanted, cells = set(beside.rows), self._cells(beside)
-        places = {(row, column) for column in columns for row in wanted.intersection(cells.column(column).by_row())}
+        wanted = set(beside.rows)
+        places = {(row, column) for column in columns for row in wanted.intersection(self._column(beside, column))}
         places |= {(row, column) for row, column in self._sheet.empty_formulas if row in wanted and column in columns}
         return self._editor.workbook.bodies(self._tab, places - block.doubtful)
 
@@ -105,7 +107,7 @@ class SheetWriter:
         return {
             str(header): column
             for column, header in headed.items()
-            if rows.isdisjoint(self._cells(beside).column(column).by_row())
+            if rows.isdisjoint(self._column(beside, column))
             and rows.isdisjoint(row for row, other in formulas if other == column)
         }
 
@@ -205,7 +207,7 @@ class SheetWriter:
             overlays.strike(root, styles, areas(set(columns) - {status_column}), test)
         if not beside.tag_column:
             return
-        tags = self._cells(beside).column(beside.tag_column).by_row()
+        tags = self._column(beside, beside.tag_column)
         for tag, typed in zip(beside.columns[0], map(tags.get, beside.rows, beside.columns[0]), strict=True):
             if tag and typed != tag and str(typed).removesuffix(".0").strip(" ").lower() != str(tag).lower():
                 return  # a spelling of the tag that the spreadsheet would take for another
