@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from silxl.calc import markov
 from silxl.calc.groups import Bools, Floats, Ints, Like
 from silxl.calc.interval import LONGEST
 from silxl.calc.ragged import ranges
@@ -21,6 +22,8 @@ from silxl.study.verdict.requirements import ON_PROBABILITY
 SHORTEST = 168.0
 LINEAR = 0.1  # λDU·T
 _SHORT = 0.005  # by Markov a search aims this far below the longest interval, and ends within twice that
+_BEYOND_DOUBT = 1.1  # an estimate so many times its limit is several times its error above it
+_MONTH = 730.0
 _ON_PROBABILITY = {kind.code for kind in ON_PROBABILITY}
 
 
@@ -57,11 +60,17 @@ def longest_intervals(scan: Scan, sifs: Ints, changes: Bools) -> Floats:
     rest = scan.rest(sifs, changes) / limit
     searches = Searches(grid, rest, np.clip(now, floor, ceiling), floor, ceiling.copy())
 
+    def typed(some: Ints, intervals: Floats) -> dict[str, Floats]:
+        own = changes[ranges(starts[some], count[some])]
+        return {"test_interval": np.where(own, np.repeat(intervals, count[some]), np.nan)}
+
+    def estimate(some: Ints, intervals: Floats) -> Floats:
+        return scan.opinions(sifs[some], typed(some, intervals), exact_below=0)[1] / (limit[some] * _BEYOND_DOUBT)
+
     def ratio(some: Ints, intervals: Floats) -> Floats:
-        typed = np.where(changes[ranges(starts[some], count[some])], np.repeat(intervals, count[some]), np.nan)
         # A pass at the ceiling ends a search, so there a bound on the figure will do.
         enough = np.where(intervals >= searches.ceiling[some], limit[some], np.nan)
-        highest, trips = scan.figures(sifs[some], {"test_interval": typed}, limit=enough)
+        highest, trips = scan.figures(sifs[some], typed(some, intervals), limit=enough)
         too_many = np.divide(trips, most_trips[some], np.zeros(len(some)), where=trips > most_trips[some])
         return np.maximum(highest / limit[some], too_many)
 
@@ -69,6 +78,11 @@ def longest_intervals(scan: Scan, sifs: Ints, changes: Bools) -> Floats:
     by_markov = np.array([result.method == "markov" for result in results])[sifs]
     closed = ClosedForm(scan, rows, changes, count, possible & ~by_markov & ~bypass, limit)
     sketch = Sketch(scan, rows, changes, count, possible & by_markov, high_demand, limit, rest)
+    # An exact figure of a laborious vote takes long, so estimates first rule out the intervals that cannot pass.
+    if (laborious := possible & ~bypass & (most(_in_laborious_vote(scan)) > 0)).any():
+        end = searches.run(estimate, laborious, bypass, ceiling.copy(), np.zeros(len(sifs)))
+        np.fmin(searches.ceiling, end, out=searches.ceiling)
+        np.minimum(searches.now, searches.ceiling, out=searches.now, where=laborious)
     # Where a certificate or a limit on trips may decide, the search goes on to the last digit.
     aim_short = _SHORT * (by_markov | bypass | (closed.covers & np.isinf(most_trips)))
     return np.array([_longest(searches, ratio, closed, sketch, possible, bypass, aim_short), floor, ceiling])
@@ -95,6 +109,14 @@ def _longest(
     longest = searches.run(ratio, possible & (start > 0), bypass & ~seen, start, short, partial(sketch.slope, grid))
     misled = seen & np.isnan(longest)  # these begin anew, without the sketch
     return np.where(misled, searches.run(ratio, misled, bypass, now.copy(), short), longest)
+
+
+def _in_laborious_vote(scan: Scan) -> Floats:
+    """1 for each such row. Only the votes with partial tests more often than monthly are looked at."""
+    groups = np.flatnonzero(np.bincount(scan.group_of[scan.in_vote & (scan.inputs.pst_interval < _MONTH)]))
+    marked = np.zeros(len(scan.groups))
+    marked[groups] = markov.laborious([scan.groups[group].structure for group in groups.tolist()])
+    return marked[scan.group_of]
 
 
 def _trips_to_keep(result: SifResult) -> float:

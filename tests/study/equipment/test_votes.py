@@ -1,7 +1,9 @@
 """The longest interval of an item that is part of a vote across rows."""
 
 import numpy as np
+import pytest
 
+from silxl.calc import markov
 from silxl.study.verify import verify_study
 from silxl.study.what_if import WhatIf
 from tests.study.advice.registers import random_sif, study_of
@@ -37,3 +39,15 @@ def test_a_row_of_a_vote_passes_at_its_longest_interval_and_not_at_the_next_in_s
         cases = [(result, {member.place: {"test_interval": hours}}) for hours in (item.max_test_interval, longer)]
         at, beyond = (max(x.opinions) for x in WhatIf(run.study).figures(cases))
         assert at < result.limit < beyond, item.item
+
+
+def test_estimates_of_a_laborious_vote_rule_out_no_interval_that_passes(monkeypatch):
+    vote = {"tag": "S", "target": 3, "group": "Valves", "voting": "2oo4", "beta": 0.05, "Staggered": "yes"}
+    tests = {"Part of": "Valves", "PST interval (h)": 24, "PST coverage": 0.6, "Mission time (h)": 25 * YEAR}
+    rows = [vote | {"Degrades": "yes"}, *(row("S", f"XV-{n}", n * 1e-6, 3, tests, dd=1e-6) for n in range(1, 5))]
+    run = verified(rows)
+    assert markov.laborious([run.sifs[0].sif.groups[0].structure]).all()
+    monkeypatch.setattr(markov, "laborious", lambda parts: np.zeros(len(parts), bool))
+    exactly = verified(rows)
+    assert run.equipment.items == exactly.equipment.items
+    assert run.sifs[0].advice.max_test_interval == pytest.approx(exactly.sifs[0].advice.max_test_interval, rel=0.01)
