@@ -85,6 +85,11 @@ class Model:
         return np.array([order(top) for top in self.shape.tops])[self.voting]
 
     @cached_property
+    def has_shocks(self) -> Bools:
+        """For each row: whether a common cause is mended channel by channel."""
+        return np.array([_has_shocks(top) for top in self.shape.tops])[self.voting]
+
+    @cached_property
     def time_scales(self) -> tuple[Floats, Floats, Floats]:
         """For each row: its shortest and longest repair time (0 if none), and the sum of its undetected rates."""
         du, dd, mttr, mrt = self.rates
@@ -114,6 +119,10 @@ def order(node: Gate | Channel, degrading: bool = True) -> int:
         return 1
     orders = sorted([order(member, degrading) for member in node.members])
     return sum(orders[0 if node.degrades and degrading else node.m - 1 :])
+
+
+def _has_shocks(node: Gate | Channel) -> bool:
+    return isinstance(node, Gate) and (bool(node.shocks) or any(map(_has_shocks, node.members)))
 
 
 def degrades(node: Gate | Channel) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from silxl.calc.groups import Floats, Ints
+from silxl.calc.groups import Bools, Floats, Ints
 
 # The repairs that follow a test are as good as finished after this many repair times.
 _SETTLED = 10.0
@@ -16,6 +16,7 @@ _SETTLED = 10.0
 _MANY_NODES = 32
 # Counts of nodes, by how many of their limits are passed.
 _EARLY, _FOR_SPREAD, _FOR_BENDS = np.array([24, 10, 7, 5, 4]), np.array([0, 2, 6, 16]), np.array([1, 2, 3, 4, 6, 0])
+_FOR_CORNER = np.array([0, 12, 6, 0])
 
 
 class Quadrature(NamedTuple):
@@ -29,8 +30,10 @@ class Quadrature(NamedTuple):
     lifetime: Floats
 
     @classmethod
-    def of(cls, length: Floats, degree: Ints, shortest: Floats, longest: Floats, du_sum: Floats) -> Quadrature:
-        """The arguments after `length` are `Model.degree` and `Model.time_scales`, by segment."""
+    def of(
+        cls, length: Floats, degree: Ints, has_shocks: Bools, shortest: Floats, longest: Floats, du_sum: Floats
+    ) -> Quadrature:
+        """The arguments after `length` are those of the `Model`, with its `time_scales`, by segment."""
         repaired, lifetime = np.minimum(length, _SETTLED * longest), 1 / du_sum
         first = np.maximum(np.minimum(shortest, lifetime) * 2 / degree, 1e-6 * repaired) + 1e-300
         # The less of the segment the repairs take up, the less exactly they need to be known.
@@ -39,6 +42,8 @@ class Quadrature(NamedTuple):
         early += _FOR_SPREAD[_passed(spread, (8.0 * degree, 40.0 * degree, 1000.0 * degree))]
         # A segment that is not much longer than a repair takes few.
         early = np.minimum(early, 5 + degree // 2 + np.minimum(spread, 100).astype(np.int64)) * (repaired > 0)
+        # A shock's curve has a corner where a channel under repair becomes less likely to be down than the next.
+        early += has_shocks * _FOR_CORNER[_passed(repairs, (1.0, 40.0, 150.0))]
         late = nodes_for(degree, du_sum * length) * (repaired < length)
         return cls(early, late, repaired, first, length - repaired, lifetime)
 

@@ -66,6 +66,16 @@ def test_a_staggered_group_works_again_after_m_tests(m, n):
     assert pfd(stroked) == near(1e-11 * YEAR * (0.4 + 0.6 / 7) * (2 * m - 1) / (2 * n))
 
 
+@pytest.mark.parametrize(("m", "n"), [(1, 2), (2, 3), (2, 4), (3, 4)])
+@pytest.mark.parametrize(("interval", "mrt"), [(730.0, 24.0), (2190.0, 72.0), (4380.0, 72.0), (YEAR, 24.0)])
+def test_a_staggered_common_cause_waits_for_each_channels_repair(m, n, interval, mrt):
+    """A channel is down by the failures since its test, and by those of the round before until they are repaired."""
+    age = ((np.arange(200_000) + 0.5) / 200_000 + np.arange(n)[:, None] / n) % 1 * interval
+    down = 1e-13 * (age + interval * np.exp(-age / mrt))
+    expected = np.sort(down, axis=0)[m - 1].mean()  # N − M + 1 channels are down at least so often
+    assert pfd(Like(m, n, 1e-12, interval, beta=0.1, mrt=mrt, staggered=True)) == near(expected)
+
+
 @pytest.mark.parametrize(("m", "n"), [(1, 2), (1, 3), (2, 3)])
 @pytest.mark.parametrize(("more", "rel"), [({}, 1e-3), ({"pst_interval": 150.0, "pst_coverage": 0.6}, 5e-3)])
 def test_a_common_cause_is_mended_at_each_channels_own_test(m, n, more, rel):
