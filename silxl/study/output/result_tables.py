@@ -128,10 +128,10 @@ def groups_table(result: StudyResult) -> Table:
         ("SFF", "percent", [own and own.sff for own in owns]),
         ("SIL by architecture", "integer", [own and own.sil_architecture for own in owns]),
         ("SIL by capability", "integer", [own and own.sil_capability for own in owns]),
-        (f"{_title('lambda_du')} (FIT)", "number", [x and x.lambda_du * 1e9 for x in likes]),
-        (f"{_title('lambda_dd')} (FIT)", "number", [x and x.lambda_dd * 1e9 for x in likes]),
+        (f"{_title('lambda_du')} (FIT)", "number", [x.lambda_du * 1e9 if x else None for x in likes]),
+        (f"{_title('lambda_dd')} (FIT)", "number", [x.lambda_dd * 1e9 if x else None for x in likes]),
         (_title("beta"), "percent", [group.structure.beta if group.beta_given else None for group in groups]),
-        (f"{_title('test_interval')} (h)", "number", [x and x.test_interval for x in likes]),
+        (f"{_title('test_interval')} (h)", "number", [x.test_interval if x else None for x in likes]),
         (_title("ptc"), "percent", [judged(x.ptc, 1) if x and x.ptc < 1 else None for x in likes]),
     ]
     return _of_columns("Results", columns, 4)
