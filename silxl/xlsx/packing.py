@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import zipfile
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -19,6 +20,7 @@ __all__ = ["Finish", "Packed", "Packer", "Packing", "pack", "zlib"]
 
 _AT_ONCE = 5_000_000  # bytes, since a thread has to wait for its turn after each step
 _SMALL = 50_000  # bytes that are packed sooner than a thread gets its turn
+_THREADS = 2 if (os.cpu_count() or 1) > 2 else 1  # which leaves the caller a core
 Finish = Callable[[bytes], bytes | memoryview]  # a last change to some whole chunks
 
 
@@ -61,7 +63,7 @@ class Packer:
             return pack(chunks, finish)
         from concurrent.futures import ThreadPoolExecutor  # here, as it is slow to load
 
-        self._threads = self._threads or ThreadPoolExecutor(2)
+        self._threads = self._threads or ThreadPoolExecutor(_THREADS)
         stretches: list[Future[Packed]] = []
         step = -(-len(chunks) // (size // _AT_ONCE + 1))
         for start in range(0, len(chunks), step):

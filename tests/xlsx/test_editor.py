@@ -118,6 +118,7 @@ def test_a_large_part_comes_back_whole(tmp_path, monkeypatch, without_isal):
         monkeypatch.setattr("silxl.xlsx.package.zlib", zlib)
         monkeypatch.setattr("silxl.xlsx.packing.zlib", zlib)
     monkeypatch.setattr("silxl.xlsx.packing._AT_ONCE", 100_000)
+    monkeypatch.setattr("silxl.xlsx.packing._THREADS", 2)
     editor, rows = Editor.blank(), range(2, 10_000)
     columns = {column: Pieces.of(cell_xml.number_body(row * column) for row in rows) for column in (1, 3)}
     editor.write_sheet(editor.add_sheet("S"), editor.empty_sheet(), cell_xml.rows_xml(rows, columns))
