@@ -1,5 +1,6 @@
-"""What `silxl verify` shows."""
+"""What `silxl verify` shows. Markup and control characters in users' text have no effect."""
 
+import re
 import shutil
 import sys
 import threading
@@ -7,25 +8,41 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Self
+from typing import Self, TextIO
 
-from silxl.cli.console import BOLD, GREEN, MAGENTA, RED, YELLOW, Console, Heading
+from rich import box
+from rich.console import Console, JustifyMethod
+from rich.table import Table
+from rich.text import Text
+
 from silxl.quantities.numbers import counted, show
 from silxl.register.write.content import tally, worst
 from silxl.run import roll_up
 from silxl.run.outcome import Outcome
 from silxl.study.findings import Finding
 from silxl.study.output.sif_lines import SifLine
-from silxl.study.output.tables import Table
+from silxl.study.output.tables import Table as ResultTable
 from silxl.study.status import ERROR, FAIL, NO_TARGET, PASS, RESERVED, VERDICTS
 
 MOST_ROWS = 60
 MOST_FINDINGS = 20
 _QUIET_SECONDS = 1.0
 _ROOMY = 110  # columns
-_STYLES = {PASS: GREEN, RESERVED: YELLOW, FAIL: RED, ERROR: MAGENTA, NO_TARGET: BOLD}
+_STYLES = {PASS: "bold green", RESERVED: "bold yellow", FAIL: "bold red", ERROR: "bold magenta", NO_TARGET: "bold"}
 _GRAVEST_FIRST = (ERROR, FAIL, NO_TARGET, RESERVED, PASS)
 _MOST_RESERVATIONS = 8
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+", " ", text), style)
+
+
+def _console(stream: TextIO) -> Console:
+    return Console(file=stream, highlight=False, emoji=False, markup=False, width=None if stream.isatty() else 250)
+
+
+def _say(console: Console, text: str, style: str = "") -> None:
+    console.print(_text(text, style), soft_wrap=True)
 
 
 class ProgressLine:
@@ -72,14 +89,15 @@ class ProgressLine:
         self._thread.join()
 
 
-def _headings(*headers: str) -> list[Heading]:
-    """Names and remarks may wrap, and figures keep to the right."""
-    texts = "SIF", "File", "Flags"
-    return [Heading(header, left=header in (*texts, "Status"), wraps=header in texts) for header in headers]
+def _table(left: Sequence[str] = (), *headers: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for header in headers:
+        wraps = header in ("Flags", "File", "SIF")
+        table.add_column(header, justify="left" if header in left else "right", overflow="fold", no_wrap=not wraps)
+    return table
 
 
-def _show_sifs(console: Console, lines: Sequence[SifLine]) -> None:
-    roomy = console.width >= _ROOMY
+def _sif_table(lines: Sequence[SifLine], roomy: bool) -> Table:
     columns: dict[str, Callable[[SifLine], str]] = {
         "SIF": lambda line: line.tag[:60],
         "Status": lambda line: line.verdict if roomy or line.verdict != RESERVED else "PASS*",
@@ -94,97 +112,102 @@ def _show_sifs(console: Console, lines: Sequence[SifLine]) -> None:
     headers = [name for name, text in columns.items() if any(map(text, lines))]
     if not roomy:
         headers = [name for name in headers if name not in ("Margin", "RRF" if "PFH" in headers else "")]
-    rows = [[(columns[name](line), _STYLES[line.verdict] * (name == "Status")) for name in headers] for line in lines]
-    console.table(_headings(*headers), rows)
+    table = _table(("SIF", "Status", "Flags"), *headers)
+    for line in lines:
+        table.add_row(*(_text(columns[name](line), _STYLES[line.verdict] * (name == "Status")) for name in headers))
+    return table
 
 
 def _show_reservations(console: Console, reservations: Mapping[Finding, Sequence[str]]) -> None:
-    console.say("Reservations:" if console.width >= _ROOMY else "* With reservations:", _STYLES[RESERVED])
+    _say(console, "Reservations:" if console.width >= _ROOMY else "* With reservations:", _STYLES[RESERVED])
     for finding, tags in islice(reservations.items(), _MOST_RESERVATIONS):
         whose = ", ".join(tags) if len(tags) <= 3 else counted(len(tags), "SIF")
-        console.say(f"  {whose}{f' ({finding.cell})' if finding.cell else ''}: {finding.message}")
+        _say(console, f"  {whose}{f' ({finding.cell})' if finding.cell else ''}: {finding.message}")
     if (rest := len(reservations) - _MOST_RESERVATIONS) > 0:
-        console.say(f"  The Findings sheet has {rest:,} more.")
-    console.say()
+        _say(console, f"  The Findings sheet has {rest:,} more.")
+    console.print()
 
 
 def show_file(outcome: Outcome) -> None:
-    console, lines = Console(sys.stdout), outcome.lines
+    console, lines = _console(sys.stdout), outcome.lines
     if len(lines) > MOST_ROWS:
         lines = sorted(lines, key=lambda line: _GRAVEST_FIRST.index(line.verdict))[:MOST_ROWS]
     if lines:
-        _show_sifs(console, lines)
+        console.print(_sif_table(lines, console.width >= _ROOMY))
         if rest := len(outcome.lines) - len(lines):
-            console.say(f"These are the gravest. The workbook has the other {rest:,}.")
-        console.say()
+            _say(console, f"These are the gravest. The workbook has the other {rest:,}.")
+        console.print()
     if outcome.reservations:
         _show_reservations(console, outcome.reservations)
     if outcome.as_of:
-        console.say(f"In service, as of {outcome.as_of}: {counted(len(outcome.in_service), 'warning')} on SIFs.")
+        _say(console, f"In service, as of {outcome.as_of}: {counted(len(outcome.in_service), 'warning')} on SIFs.")
         for finding in outcome.in_service[:_MOST_RESERVATIONS]:
-            console.say(f"  {finding.message}")
+            _say(console, f"  {finding.message}")
     if outcome.plan:
-        console.say(f"Test plan: {outcome.plan}")
-    console.say(tally(outcome.counts), _STYLES.get(worst(outcome.counts, outcome.has_errors), ""))
-    console.say(f"Results: {outcome.output}")
+        _say(console, f"Test plan: {outcome.plan}")
+    _say(console, tally(outcome.counts), _STYLES.get(worst(outcome.counts, outcome.has_errors), ""))
+    _say(console, f"Results: {outcome.output}")
 
 
 def show_files(outcomes: Sequence[Outcome], written: Path | None) -> None:
-    console, rows = Console(sys.stdout), []
+    console = _console(sys.stdout)
+    table = _table(("File", "Status"), "File", "Status", "SIFs", "Pass", "Reserved", "Fail", "Error", "No target")
     for outcome in outcomes:
         counts = outcome.counts
         status = worst(counts, outcome.has_errors)
         figures = [] if outcome.problem else [len(outcome.lines), *(counts[name] for name in VERDICTS)]
-        rows.append([(outcome.job.name, ""), (status, _STYLES.get(status, "")), *((f"{n:,}", "") for n in figures)])
-    console.table(_headings("File", "Status", "SIFs", "Pass", "Reserved", "Fail", "Error", "No target"), rows)
-    console.say()
+        table.add_row(_text(outcome.job.name), _text(status, _STYLES.get(status, "")), *(f"{n:,}" for n in figures))
+    console.print(table)
+    console.print()
     if as_of := next((outcome.as_of for outcome in outcomes if outcome.as_of), None):
         warnings = sum(len(outcome.in_service) for outcome in outcomes)
-        console.say(f"In service, as of {as_of}: {counted(warnings, 'warning')} on SIFs.")
-    console.say(roll_up.tally(outcomes), BOLD)
+        _say(console, f"In service, as of {as_of}: {counted(warnings, 'warning')} on SIFs.")
+    _say(console, roll_up.tally(outcomes), "bold")
     if written:
-        console.say(f"Roll-up: {written}")
+        _say(console, f"Roll-up: {written}")
 
 
 def _show_findings(console: Console, findings: Sequence[Finding], prefix: str, most: int) -> None:
     for finding in findings[:most]:
         place = f"{finding.cell}: " if finding.cell else ""
-        console.say(f"{prefix}{finding.severity}: {place}{finding.message} {finding.remedy}")
+        _say(console, f"{prefix}{finding.severity}: {place}{finding.message} {finding.remedy}")
     if len(findings) > most:
-        console.say(f"{prefix}The Findings sheet has {len(findings) - most:,} more.")
+        _say(console, f"{prefix}The Findings sheet has {len(findings) - most:,} more.")
 
 
 def show_troubles(outcomes: Sequence[Outcome], problems: Sequence[str], notices: Sequence[str], many: bool) -> None:
-    console = Console(sys.stderr)
+    console = _console(sys.stderr)
     for outcome in outcomes:
         prefix = f"{outcome.job.name}: " if many else ""
         _show_findings(console, [*outcome.errors, *outcome.general], prefix, 3 if many else MOST_FINDINGS)
         for notice in outcome.notices:
-            console.say(f"{prefix}note: {notice}")
+            _say(console, f"{prefix}note: {notice}")
     for notice in notices:
-        console.say(f"note: {notice}")
+        _say(console, f"note: {notice}")
     for problem in problems:
-        console.say(f"silxl: {problem}", BOLD)
+        _say(console, f"silxl: {problem}", "bold")
 
 
 def show_unmet(reasons: Sequence[tuple[Outcome, str]], flag: str, many: bool) -> None:
-    console = Console(sys.stderr)
+    console = _console(sys.stderr)
     for outcome, reason in reasons:
-        console.say(f"{f'{outcome.job.name}: ' * many}{flag} is not met: {reason}.")
+        _say(console, f"{f'{outcome.job.name}: ' * many}{flag} is not met: {reason}.")
 
 
-def show_tables(tables: Sequence[Table]) -> None:
-    console = Console(sys.stdout)
+def show_tables(tables: Sequence[ResultTable]) -> None:
+    console = _console(sys.stdout)
     for index, table in enumerate(tables):
         kinds = [field.kind for field in table.fields]
-        headings = [Heading(field.header, left=field.kind != "scientific", wraps=True) for field in table.fields]
-        rows = []
+        grid = _table()
+        for field in table.fields:
+            side: JustifyMethod = "right" if field.kind == "scientific" else "left"
+            grid.add_column(_text(field.header), overflow="fold", justify=side)
         for row in table.rows:
             texts = zip(map(show, row, kinds), kinds, strict=True)
-            rows.append([(text, _STYLES.get(text, "") * (kind == "status")) for text, kind in texts])
+            grid.add_row(*(_text(text, _STYLES.get(text, "") * (kind == "status")) for text, kind in texts))
         if index:
-            console.say()
-        console.say(table.title, BOLD)
-        console.table(headings, rows)
+            console.print()
+        _say(console, table.title, "bold")
+        console.print(grid)
         if table.note:
-            console.say(table.note)
+            _say(console, table.note)
