@@ -50,6 +50,7 @@ def _prepare_process() -> None:
     # Thread pools grow with the cores, and each thread reserves memory that counts against a cap.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("RAYON_NUM_THREADS", "2")
+    bytes(30 * 2**20)  # once it has freed so large a block, Linux keeps the memory of smaller arrays for the next ones
     sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # None without a console
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from operator import attrgetter
 from pathlib import Path
 
 from silxl.quantities.numbers import counted
@@ -37,6 +38,11 @@ def _file_row(outcome: Outcome) -> list[Entry]:
     ]
 
 
+_SHOWN = attrgetter(
+    "tag", "verdict", "target_sil", "achieved_sil", "pfdavg", "pfh", "rrf", "margin", "limited_by", "flags"
+)
+
+
 def tables(outcomes: Sequence[Outcome]) -> list[Table]:
     headers = ("SIFs", "Passing", "With reservations", "Failing", "In error", "No target")
     counts = [Field(header, "integer") for header in headers]
@@ -46,7 +52,7 @@ def tables(outcomes: Sequence[Outcome]) -> list[Table]:
     sifs += [Field("Target SIL", "integer"), Field("Achieved SIL", "integer")]
     sifs += [Field("PFDavg", "scientific"), Field("PFH (1/h)", "scientific"), Field("RRF", "number")]
     sifs += [Field("Margin (×)", "number"), Field("Limited by"), Field("Flags", "prose")]
-    rows = [(outcome.job.name, *line[: len(sifs) - 1]) for outcome in outcomes for line in outcome.lines]
+    rows = [(outcome.job.name, *_SHOWN(line)) for outcome in outcomes for line in outcome.lines]
     return [
         Table("Sites", files, list(map(_file_row, outcomes)), "A file's status is that of its worst SIF."),
         Table("All SIFs", sifs, rows),

@@ -113,7 +113,7 @@ def _quantity(names: Names, quantity: v.Quantity) -> str:
     }
     low, high = quantity.bare
     doubts = [f"figure<{literal(low)}"] * (low > 0) + [f"figure>{literal(high)}"] * (high < inf)
-    doubts += [f"figure={days:g}" for days in sorted(v._DAYS_NOT_HOURS) if quantity is v.INTERVAL]
+    doubts += [f"figure={days:g}" for days in sorted(v.DAYS_NOT_HOURS) if quantity is v.INTERVAL]
     faults = [f"SIGN(amount)<{int(quantity.positive)}"]
     faults += [f'AND(unit="",SIGN(figure)>0,{call("OR", *doubts)})'] * bool(doubts)
     faults += [f"amount<{literal(quantity.lowest)}"] * (quantity.lowest > 0)

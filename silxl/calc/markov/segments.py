@@ -126,8 +126,8 @@ class Segments:
     def integrals(self, measure: Measure, most_early: Ints | None = None) -> Floats:
         """`most_early` limits the nodes that each segment has while repairs are under way."""
         model, total = self.model, np.empty(len(self.row))
-        of_rows = (model.degree, model.has_shocks, *model.time_scales)
-        quadrature = Quadrature.of(self.length, *(x[self.row] for x in of_rows))
+        degree, has_shocks = model.degree[self.row], model.has_shocks[self.row]
+        quadrature = Quadrature.of(self.length, degree, has_shocks, *(x[self.row] for x in model.time_scales))
         if most_early is not None:
             quadrature = quadrature._replace(early=np.minimum(quadrature.early, most_early))
         for index in quadrature.chunks(model.voting[self.row], self.values_at_once):
