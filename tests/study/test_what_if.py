@@ -100,6 +100,27 @@ def test_a_scan_on_arrays_agrees_with_the_retyped_register_whatever_else_a_row_h
         assert (scan.figures(np.arange(len(rows)), typed, second_opinion=False)[0] <= highest).all()
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "row"),
+    [
+        ({"dd": 1e-8, "Diagnostic test interval": "5 y"}, {"dd": 3e-7, "Diagnostic test interval": "5 y"}, {}),
+        ({"su": 1e-8}, {"su": 3e-7}, {"subsystem": "power supply", "Trip mode": "ETT"}),
+    ],
+    ids=["slow diagnostics", "a supply that is needed to trip"],
+)
+def test_a_scan_keeps_apart_rows_whose_certified_figure_hides_unlike_rates(first, second, row):
+    """Both count as 2·PFD/T = 1e-6 /h now. At five times the interval, the second's own 3.1e-7 /h is the higher."""
+    certified = {"du": 1e-8, "Certified PFD": 1e-3, "Certified test interval": "2 y"}
+    devices = table([certified | first | {"Device": "A"}, certified | second | {"Device": "B"}], "Devices")
+    row = row | {"voting": "1oo2", "beta": 0.1, "Demand rate (1/y)": 0.5}
+    run, retyped = (
+        verified([row | {"tag": name, "Device": name, "Device 2": name, "interval": hours} for name in "AB"], devices)
+        for hours in (2000, 10_000)
+    )
+    highest = Scan.of(run.sifs, WhatIf(run.study)).figures(np.arange(2), {"test_interval": np.full(2, 1e4)})[0]
+    assert highest == pytest.approx([max(x.figures.opinions) for x in retyped.sifs], rel=1e-8, abs=0)
+
+
 def test_a_listed_device_changes_in_every_row_that_names_it():
     rows = [{"tag": "S", "group": name, "voting": "1oo1", "Device": "PT", "interval": 1e4, "mttr": 0} for name in "AB"]
     run = verified(rows, table([{"Device": "PT", "du": 2e-7}], "Devices"))

@@ -124,6 +124,7 @@ class _Stretches(NamedTuple):
     into: Floats  # the hours of the segment that are over when the stretch begins
 
     def screened(self) -> Iterator[_Samples]:
+        """Four samples of each stretch; but `closely` those that these leave near the peak or the edge of a band."""
         every, length = np.arange(len(self.series)), self.length
         after_repairs = np.minimum(
             np.outer((2, 6), np.where(self.repair > 0, self.repair, np.inf)), np.outer((1, 2), length / 3)

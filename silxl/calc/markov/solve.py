@@ -22,7 +22,7 @@ TOO_LARGE = (
     "hours, enter a longer interval. Give unlike channels a mission_time, or intervals with a common multiple."
 )
 _ROWS_AT_ONCE = 50_000
-_WELL_ABOVE = 1.1  # by several times the error of an estimate
+WELL_ABOVE = 1.1  # an estimate so many times a limit is several times its error above it
 _REGULAR_AT_ONCE = 8000  # few enough for their arrays to stay in the processor's cache
 
 Parts = Groups | Sequence[Like | Vote]
@@ -78,7 +78,7 @@ def _from_rates(parts: Parts, measure: Measure, strict: bool, exact_below: Float
         result[rows], left[rows] = values, False
     if not len(rest := np.flatnonzero(left)):
         return result
-    models, places, most = [], [], np.broadcast_to(exact_below, len(parts)) * _WELL_ABOVE
+    models, places, most = [], [], np.broadcast_to(exact_below, len(parts)) * WELL_ABOVE
     screens = np.isfinite(most).any()
     for rows, model in models_of(parts.take(rest) if isinstance(parts, Groups) else [parts[i] for i in rest.tolist()]):
         at, within = rest[rows], ~timeline.over_limit(model)

@@ -19,9 +19,7 @@ class ClosedForm:
 
     def __init__(self, scan: Scan, rows: Ints, changes: Bools, count: Ints, wanted: Bools, limit: Floats) -> None:
         self._scan, self._limit, search = scan, limit, np.repeat(np.arange(len(count)), count)
-        g, up_to = scan.inputs, scan.certified_up_to
-        stays = np.isinf(up_to) | ((g.certified_pfd + g.certified_pfh > 0) & (g.test_interval < up_to))
-        self.covers = wanted & (np.bincount(search, changes & ~stays[rows], len(count)) == 0)
+        self.covers = wanted & (np.bincount(search, changes & scan.follows_interval[rows], len(count)) == 0)
         kept = np.where(self.covers[search] & ~changes, scan.closed_form[scan.group_of[rows]], 0.0)
         self.rest = np.bincount(search, kept, len(count)) / limit
         self._varied, self._count = rows[changes], np.bincount(search[changes], minlength=len(count))

@@ -22,7 +22,6 @@ from silxl.study.verdict.requirements import ON_PROBABILITY
 SHORTEST = 168.0
 LINEAR = 0.1  # λDU·T
 _SHORT = 0.005  # by Markov a search aims this far below the longest interval, and ends within twice that
-_BEYOND_DOUBT = 1.1  # an estimate so many times its limit is several times its error above it
 _MONTH = 730.0
 _ON_PROBABILITY = {kind.code for kind in ON_PROBABILITY}
 
@@ -65,7 +64,8 @@ def longest_intervals(scan: Scan, sifs: Ints, changes: Bools) -> Floats:
         return {"test_interval": np.where(own, np.repeat(intervals, count[some]), np.nan)}
 
     def estimate(some: Ints, intervals: Floats) -> Floats:
-        return scan.opinions(sifs[some], typed(some, intervals), exact_below=0)[1] / (limit[some] * _BEYOND_DOUBT)
+        highest = scan.opinions(sifs[some], typed(some, intervals), exact_below=0)[1]
+        return highest / (limit[some] * markov.WELL_ABOVE)
 
     def ratio(some: Ints, intervals: Floats) -> Floats:
         # A pass at the ceiling ends a search, so there a bound on the figure will do.

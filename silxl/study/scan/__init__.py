@@ -45,6 +45,7 @@ class Scan:
         self.first = np.cumsum(self.count) - self.count
         rows = Rows(self.rows, self.sifs, self.sif_of, what_if.study)
         self.inputs, self.certified_up_to = rows.inputs, rows.certified_up_to
+        self.follows_interval = rows.follows_interval
         self.closed_form, self.markov = table[[CLOSED, MARKOV]]  # of each group
         edition = what_if.study.settings.pds_edition
         self._verified = Verified(self.groups, table, rows, self.group_of, self.in_vote, edition)

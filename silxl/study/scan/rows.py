@@ -14,6 +14,7 @@ import numpy as np
 
 from silxl.calc.consistency import RULES
 from silxl.calc.groups import FIELD_TYPES, Bools, Floats, Groups, Ints, Like
+from silxl.quantities.inputs import CHANNEL_RATES
 from silxl.study.model import Group, Sif, Study
 from silxl.study.resolve import retyped_group
 from silxl.study.resolve.certificates import for_missed_failures
@@ -21,17 +22,26 @@ from silxl.study.resolve.certificates import for_missed_failures
 # By input key, a value for each row in question. NaN leaves a cell as it is.
 Typed = Mapping[str, Floats]
 
-_DERIVING = attrgetter("diagnostic_interval", "certified_pfd", "certified_pfh", "certified_interval", "count")
+_CERTIFICATE = "certified_pfd", "certified_pfh", "certified_interval"
+# All of a device that resolving reads. A certified figure can hide its rates at one interval, and not at another.
+_as_typed = attrgetter(*CHANNEL_RATES, *_CERTIFICATE, "has_rates", "ptc", "diagnostic_interval", "classed_for")
 
 
 class Rows:
-    """`sif_of` gives each of the `rows` its position in `sifs`. Methods take positions of rows, which may repeat."""
+    """`sif_of` gives each of the `rows` its position in `sifs`. Methods take positions of rows, which may repeat.
+
+    `follows_interval` marks the rows in which the test interval changes what a certificate counts for.
+    """
 
     def __init__(self, rows: Sequence[Group], sifs: Sequence[Sif], sif_of: Ints, study: Study) -> None:
         self._rows, self._sifs, self._sif_of, self._study = rows, sifs, sif_of, study
         self._packed = [row.structure.packed() for row in rows if isinstance(row.structure, Like)]
         self.inputs = Groups(*map(_view_if_constant, attrgetter(*FIELD_TYPES)(Groups.unpacked(self._packed))))
         self.certified_up_to = np.array([row.interval_range[1] for row in rows])
+        # The figure of a whole row is the same at any interval up to the one that its certificate states.
+        g = self.inputs
+        stands = (g.certified_pfd + g.certified_pfh > 0) & (g.test_interval < self.certified_up_to)
+        self.follows_interval = np.isfinite(self.certified_up_to) & ~stands
         self._resolved: dict[tuple[int, float], Group | None] = {}
 
     @cached_property
@@ -44,8 +54,9 @@ class Rows:
         keys: list[Hashable] = list(self._packed)
         for index in np.flatnonzero(np.isfinite(self.certified_up_to)).tolist():
             row = self._rows[index]
-            devices = [(*_DERIVING(each), each.single.lambda_du) for each in row.elements]
-            keys[index] = keys[index], self._sifs[self._sif_of[index]].measure, row.interval_range, *devices
+            devices = [(_as_typed(each.single), each.count, each.lambda_dd) for each in row.elements]
+            ptc_by = row.origin("ptc").by if len(devices) > 1 else ""  # that of devices is weighted by their λDU
+            keys[index] = keys[index], self._sifs[self._sif_of[index]].measure, row.interval_range, ptc_by, *devices
         firsts: dict[Hashable, int] = {}
         return np.fromiter(map(firsts.setdefault, keys, range(len(keys))), np.int64, len(keys))
 
@@ -74,15 +85,13 @@ class Rows:
         is_first = first == np.arange(len(rows))
         return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first]
 
-    def changed(self, rows: Ints, changes: Typed, measure: str) -> tuple[Groups, Bools]:
+    def changed(self, rows: Ints, changes: Typed) -> tuple[Groups, Bools]:
         """The inputs of these rows with their `changes`, and which of them would be in error."""
         g, up_to = self.inputs.take(rows), self.certified_up_to[rows]
         broken, certified = np.zeros(len(rows), bool), np.isfinite(up_to)
         if (intervals := changes.get("test_interval")) is not None:
-            # The figure of a whole row is the same at any interval up to the one that its certificate states.
-            stands = (g.certified(measure) > 0) & (g.test_interval < up_to)
             broken = intervals > up_to
-            if len(again := np.flatnonzero(certified & ~stands & (intervals <= up_to))):
+            if len(again := np.flatnonzero(self.follows_interval[rows] & (intervals <= up_to))):
                 new = list(map(self._at_interval, self._kind[rows[again]].tolist(), intervals[again].tolist()))
                 broken[again] = [row is None for row in new]
                 valid = [row or self._rows[at] for row, at in zip(new, rows[again].tolist(), strict=True)]

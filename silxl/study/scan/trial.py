@@ -74,7 +74,7 @@ class Trial:
         at, owner = ranges(heads[changed], size), np.repeat(changed, size)
         in_vote = verified.in_vote[rows[at]]
         firsts, case = source.distinct(rows[at], {key: values[at] for key, values in changes.items()}, in_vote)
-        g, broken = source.changed(rows[at[firsts]], {key: x[at[firsts]] for key, x in changes.items()}, measure)
+        g, broken = source.changed(rows[at[firsts]], {key: x[at[firsts]] for key, x in changes.items()})
         self._in_error = np.bincount(owner, broken[case], len(groups)) > 0
 
         members, single = in_vote & ~self._in_error[owner], ~in_vote & ~self._in_error[owner]

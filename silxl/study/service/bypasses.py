@@ -69,7 +69,7 @@ def typed_out(results: Sequence[SifResult]) -> dict[Group, int]:
     rows = [row for result in results for row in channel_rows(result.sif)]
     stated = {row: row.typed[CHANNELS_OUT.key] for row in rows if CHANNELS_OUT.key in row.typed}
     by_tag = {tag: out for row, out in sorted(stated.items(), key=itemgetter(1)) for tag in channel_tags(row)}
-    most = {row: max([stated.get(row, 0), *(by_tag.get(x, 0) for x in channel_tags(row))]) for row in rows if stated}
+    most = {row: max([stated.get(row, 0), *(by_tag.get(x, 0) for x in channel_tags(row))]) for row in rows}
     return {row: min(out, row.voting.n) for row, out in most.items() if out}
 
 

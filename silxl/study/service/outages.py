@@ -168,9 +168,10 @@ def _judged(
     hours, limited = np.where(usual < limit, inf, 0.0), (usual < limit) & (limit <= highest)
     hours[limited] = periods[limited] * (limit - usual)[limited] / (highest - usual)[limited]
     own = [results[sif] for sif in sifs.tolist()]
+    # A required RRF is met at its limit too, so the verdict's own rule judges the figures that lie so close.
     for at in np.flatnonzero(limited & protected & (highest < limit * 1.001)).tolist():
         if (target := own[at].target) and bounds(own[at].sif, target).met_by(highest[at]):
-            hours[at] = inf  # a required RRF is met at its limit too
+            hours[at] = inf
     hours[np.isnan(limit)], holds = nan, protected & (architecture >= sil)
     runs_as = np.where(protected, runs_as, NO_PROTECTION)
     figures = ([None if x != x else x for x in each.tolist()] for each in (value, hours))

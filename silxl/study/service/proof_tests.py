@@ -87,4 +87,5 @@ def schedule(sifs: Sequence[Sif], events: Sequence[Event], as_of: date, findings
     intervals = list(map(interval_of, rows))
     standings = zip(*map(standing, lasts, intervals), strict=True)
     tests = records(ProofTest, of_sifs, rows, intervals, lasts, cells, *standings)
+    # A row without a date comes after those that are overdue, and before those that are due today.
     return sorted(tests, key=lambda test: -0.5 if test.days_left is None else test.days_left)
