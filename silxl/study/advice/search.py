@@ -75,7 +75,7 @@ def _by_exactness(designs: list[_Design]) -> dict[float, list[_Design]]:
     laborious = {x for x, _ in compress(parts, markov.laborious([part for _, part in parts]))}
     found = defaultdict(list)
     for design in designs:
-        found[design.result.limit or inf if design in laborious else inf].append(design)
+        found[(design.result.limit or inf) if design in laborious else inf].append(design)
     return found
 
 
