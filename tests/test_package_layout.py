@@ -1,6 +1,7 @@
 """The shape of the package, as docs/development.md describes it."""
 
 import ast
+import re
 from collections import Counter
 from graphlib import TopologicalSorter
 
@@ -39,3 +40,8 @@ def test_no_imports_form_a_circle():
 def test_no_folder_holds_more_than_sixteen_modules():
     sizes = Counter(path.parent for path in MODULES.values())
     assert {folder: size for folder, size in sizes.items() if size > 16} == {}
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Python before 3.11.5 matches too much with one. An atomic group does the same job."""
+    assert [name for name, path in MODULES.items() if re.search(rb"[^\\]\)[*+?]\+", path.read_bytes())] == []

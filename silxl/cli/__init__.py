@@ -50,7 +50,8 @@ def _prepare_process() -> None:
     # Thread pools grow with the cores, and each thread reserves memory that counts against a cap.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("RAYON_NUM_THREADS", "2")
-    bytes(30 * 2**20)  # once it has freed so large a block, Linux keeps the memory of smaller arrays for the next ones
+    # Made and freed at once. After that, Linux's allocator reuses the memory of smaller arrays, and does not return it.
+    bytes(30 * 2**20)
     sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # None without a console
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -58,11 +59,13 @@ def _prepare_process() -> None:
 
 
 def _never_free(results: object) -> None:
-    """For a process that ends with its command. The system takes memory back far sooner than Python frees it."""
-    import ctypes
+    """For a process that ends with its command. The system takes memory back far sooner than Python frees it.
 
-    ctypes.pythonapi.Py_IncRef(ctypes.py_object(results))  # a reference that is never given up
-    gc.freeze()  # nor is the garbage collector to go through them
+    Only the garbage collector can free a list that holds itself, and it passes over all that is frozen.
+    """
+    kept = [results]
+    kept.append(kept)
+    gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -19,7 +19,7 @@ from silxl.xlsx.grid import CellError, Dated, Percent, Value
 BLANKS = frozenset(("", "-", "--", "---", *listed("blank")))
 _ERROR_TEXT = re.compile(r"#(?:[^\W\d_][\w/. ¡¿]*[!?]|N/?[AVDB]|#+)$|Err:\d+$", re.IGNORECASE)
 _TAG = re.compile(r"[-A-Za-z_/.]*+\d[-\w/.]*+", re.ASCII)  # it is tidy, and neither a blank nor an error
-TAG_LINES = re.compile(rf"{_TAG.pattern}(?:\n{_TAG.pattern})*+", re.ASCII)
+TAG_LINES = re.compile(rf"{_TAG.pattern}(?:\n{_TAG.pattern})*", re.ASCII)
 _DIGITS = r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+"
 _NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?:10\^\(?(?P<bare>[+-]?\d+)\)?|(?P<digits>{_DIGITS})"

@@ -51,6 +51,11 @@ class CellArrays(NamedTuple):
     def column(self, column: int) -> CellArrays:
         return self.take(np.flatnonzero(self.columns == column))
 
+    def in_rows_of(self, least: int) -> CellArrays:
+        """The cells of the rows that hold at least so many."""
+        counts = np.diff(np.flatnonzero(np.diff(self.rows, prepend=0, append=0)))
+        return self.take((counts >= least).repeat(counts))
+
     def by_row(self) -> dict[int, Value]:
         """The values of a single column."""
         return dict(zip(self.rows.tolist(), self.values.tolist(), strict=True))

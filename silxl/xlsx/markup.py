@@ -117,8 +117,8 @@ def insert(parent: Element, xml: str, order: Sequence[str]) -> Element:
     """Adds a child at the place that the schema's `order` gives it, after any of its own name."""
     element = fragment(parent, xml)
     earlier = order[: order.index(local_name(element)) + 1]
-    place = max((index + 1 for index, other in enumerate(parent) if local_name(other) in earlier), default=0)
-    parent.insert(place, element)
+    later = next((count for count, other in enumerate(reversed(parent)) if local_name(other) in earlier), len(parent))
+    parent.insert(len(parent) - later, element)
     return element
 
 

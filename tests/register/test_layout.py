@@ -188,6 +188,12 @@ def test_hidden_rows_are_calculated_and_flagged():
     assert finding(verified(hidden).sifs[0], "HIDDEN_INPUT").cell == "Register!A5"
 
 
+@pytest.mark.parametrize("cell", ["no", False])
+def test_a_hidden_column_is_flagged_however_its_cells_are_typed(cell):
+    hidden = sheet([["Staggered", *HEADER], *([cell, *row] for row in ROWS)], hidden_columns={1})
+    assert finding(verified(hidden).sifs[0], "HIDDEN_INPUT").cell == "Register!A1"
+
+
 @pytest.mark.parametrize(
     "header", ["PCT", "Proof test covrage", "Coverage", "Test effectiveness (%)", "PTC%%", "MTRR", "Targt RRF"]
 )

@@ -1,5 +1,6 @@
 import random
 import re
+import tracemalloc
 import zlib
 
 import numpy as np
@@ -112,6 +113,19 @@ def test_a_few_long_texts_do_not_pad_all_rows():
     assert sum(map(len, cell_xml.block_xml(range(1, 3001), {1: bodies}))) < 400_000
 
 
+def test_a_long_text_takes_little_memory_while_rows_are_joined():
+    rows = range(1, 2000)
+    bodies = [cell_xml.text_body("語" * (32_000 if row == 700 else row % 7)) for row in rows]
+    tracemalloc.start()
+    try:
+        xml = b"".join(cell_xml.rows_xml(rows, dict.fromkeys((1, 2), Pieces.of(bodies))))
+        assert tracemalloc.get_traced_memory()[1] < 50e6  # 1,024 rows as wide as that one would take 200 MB
+    finally:
+        tracemalloc.stop()
+    cells = (cell_xml.cells_xml(row, {1: body, 2: body}) for row, body in zip(rows, bodies, strict=True))
+    assert bytes(unpadded(xml)).decode() == "".join(f'<row r="{n}">{x}</row>' for n, x in enumerate(cells, 1))
+
+
 @pytest.mark.parametrize("without_isal", [False, True])
 def test_a_large_part_comes_back_whole(tmp_path, monkeypatch, without_isal):
     if without_isal:
@@ -125,6 +139,20 @@ def test_a_large_part_comes_back_whole(tmp_path, monkeypatch, without_isal):
     editor.save(tmp_path / "a.xlsx")
     assert list(openpyxl.load_workbook(tmp_path / "a.xlsx").active.values)[1:] == [(n, None, 3 * n) for n in rows]
     assert load(tmp_path / "a.xlsx").sheets[0].rows == {n: {1: n, 3: 3 * n} for n in rows}
+
+
+def test_an_error_in_a_packing_thread_leaves_the_old_file(tmp_path, monkeypatch):
+    def fail(xml):
+        raise MemoryError
+
+    monkeypatch.setattr("silxl.xlsx.editor.unpadded", fail)
+    monkeypatch.setattr("silxl.xlsx.packing._SMALL", 1000)
+    (path := tmp_path / "a.xlsx").write_bytes(b"old")
+    editor, columns = Editor.blank(), {1: Pieces.of(map(cell_xml.number_body, range(1000)))}
+    editor.write_sheet(editor.add_sheet("S"), editor.empty_sheet(), cell_xml.rows_xml(range(1, 1001), columns))
+    with pytest.raises(MemoryError):
+        editor.save(path)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
 
 
 def test_styles_do_not_grow(tmp_path):

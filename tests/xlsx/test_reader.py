@@ -228,6 +228,20 @@ def test_every_legal_spelling_of_a_sheet_reads_the_same(tmp_path_factory, table)
         assert load(write_parts(path, parts_of(sheet=rewrite(xml)))).sheets[0].rows == expected, name
 
 
+@pytest.mark.parametrize("body", ["><is><t>{}</t></is></c>", ' t="str"><v>{}</v><extLst><ext uri="x"/></extLst></c>'])
+def test_a_cell_does_not_swallow_a_neighbour_without_an_address(read, body):
+    first, second = body.format("a"), body.format("b")
+    assert read(f'<row r="1"><c r="A1"{first}<c{second}</row>').rows == {1: {1: "a", 2: "b"}}
+    assert read(f'<row r="1"><c r="A1"{first}</row><row><c{second}</row>').rows == {1: {1: "a"}, 2: {1: "b"}}
+
+
+def test_shared_texts_keep_their_order_around_those_with_phonetic_runs(read):
+    phonetic = '<rPh sb="0" eb="1"><t>ベン</t></rPh>'
+    strings = "".join(f"<si><t>弁{n}</t>{phonetic * (n in (1, 1500))}</si>" for n in range(2500))
+    rows = "".join(f'<row r="{n + 1}"><c r="A{n + 1}" t="s"><v>{n}</v></c></row>' for n in range(2500))
+    assert read(rows, strings=strings).rows == {n + 1: {1: f"弁{n}"} for n in range(2500)}
+
+
 BODIES = [
     "/>",
     ' s="{n}"/>',

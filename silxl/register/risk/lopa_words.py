@@ -32,6 +32,7 @@ class Words:
 
 @cache
 def _pattern(name: str, ascii_only: bool) -> re.Pattern[str]:
+    """Words in other scripts are slow to compile, and an ASCII text can hold none of them."""
     words = sorted({plain(word) for word in translations("lopa")[name]}, key=lambda word: (-len(word), word))
     spelt = "|".join(re.escape(word) for word in words if word.isascii())
     spelt = spelt.replace(r"\*", "[a-z]*").replace(r"\ ", "[ -]?")

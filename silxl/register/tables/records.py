@@ -98,7 +98,7 @@ class _Body:
         keys[list(found.matches)] = [match.column.key for match in found.matches.values()]
         pairs = zip(keys.take(cells.columns), cells.values, strict=True)
         counts = np.diff(cells.rows.searchsorted(rows, "right"), prepend=0)
-        typed = map(dict, map(islice, repeat(pairs), counts.tolist()))
+        typed = [dict(islice(pairs, count)) for count in counts.tolist()]
         hidden = repeat(True, len(rows)) if sheet.hidden else map(sheet.hidden_rows.__contains__, rows)
         places = named_tuples(Place, [found.layout] * len(rows), rows)
         records = named_tuples(InputRow, places, typed, [self.errors.get(row) or {} for row in rows], hidden)
@@ -149,23 +149,23 @@ def _read_column(found: Found, heading: Heading, match: Match, body: _Body) -> l
 def _read_first(found: Found, heading: Heading, column: Column, body: _Body, at: Ints) -> Iterator[Finding]:
     """The first column of an input. It is marked if it is empty."""
     layout, key, header = found.layout, column.key, found.header_cell(heading.column)
-    plain = body.is_read[at] = read_plain(column.reads, body.cells.values, at, heading.unit)
+    plain = read_plain(column.reads, body.cells.values, at, heading.unit)
     readings, rest = Readings(cell_reader(column, heading.unit, found.sheet.decimal_comma)), at[~plain]
     typed = readings.of(body.cells.values[rest].tolist())
     body.cells.values[rest] = np.fromiter(typed, object, len(rest))
-    body.is_read[rest] = readings.all_usable or [x is not None and not isinstance(x, InputError) for x in typed]
-    for index in () if readings.all_usable else np.flatnonzero(~body.is_read[rest]).tolist():
-        if error := typed[index]:
-            row = int(body.cells.rows[rest[index]])
-            body.errors[row][key] = cell_finding(error, column.title, layout.cell(key, row))
-    any_plain = len(rest) < len(at)
-    if not any_plain and all(value is None for value in typed):
+    body.is_read[at] = True
+    if not readings.all_usable:
+        body.is_read[rest] = [value is not None and not isinstance(value, InputError) for value in typed]
+        for row, value in zip(body.cells.rows[rest].tolist(), typed, strict=True):
+            if isinstance(value, InputError):
+                body.errors[row][key] = cell_finding(value, column.title, layout.cell(key, row))
+    if not plain.any() and all(value is None for value in typed):
         layout.empty.add(key)
-    used = [cell for cell, value in readings.items() if value is not None]
-    if column.quantity and column.quantity.assumed and not heading.unit and (any_plain or not all(map(has_unit, used))):
-        message = f"{column.title} has no unit: its numbers are read as {column.quantity.assumed}."
+    assumed = column.quantity.assumed if column.quantity and not heading.unit else ""
+    if assumed and (plain.any() or not all(has_unit(cell) for cell, value in readings.items() if value is not None)):
+        message = f"{column.title} has no unit: its numbers are read as {assumed}."
         yield f.DEFAULT_APPLIED.at(header, message, "Add the unit to the header.")
-    if (used or any_plain) and heading.column in found.sheet.hidden_columns and not column.label:
+    if body.is_read[at].any() and heading.column in found.sheet.hidden_columns and not column.label:
         yield f.HIDDEN_INPUT.at(header, f"The column {column.title} is hidden, and was used.")
 
 

@@ -1,6 +1,5 @@
 """Writes the result columns beside a register's rows."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from silxl.study.output.tables import SUFFIX, Entry, Field
 from silxl.xlsx.cell_arrays import cells_in
 from silxl.xlsx.editor import Editor
 from silxl.xlsx.grid import Area, Sheet, Value, address, column_letters
-from silxl.xlsx.limits import LAST_COLUMN
+from silxl.xlsx.limits import LAST_COLUMN, LAST_ROW
 from silxl.xlsx.reader import Tab
 from silxl.xlsx.references import runs
 from silxl.xlsx.worksheet import cell_xml, splice
@@ -60,8 +59,7 @@ class SheetWriter:
         self._unused = list(blocks)
         self._xml = editor.workbook.sheet_xml(tab)
         overlays.remove(self._xml.root)
-        self._rows, self._drawn = list(sheet.rows), drawn_areas(editor.package, tab.part)
-        self._drawn += annotated_areas(editor.package, tab.part, self._xml.root)
+        self._drawn = drawn_areas(editor.package, tab.part) + annotated_areas(editor.package, tab.part, self._xml.root)
         self._cells = cells_in(sheet.rows)
         self._used = set(self._cells.used_columns())  # the columns that hold anything
         self._added: dict[int, bytes] = {}
@@ -113,9 +111,9 @@ class SheetWriter:
 
     def _of_other_tables(self, beside: ResultColumns) -> set[int]:
         """The columns of tables above or below. They keep their widths, in which results might not fit."""
-        first, last = bisect_left(self._rows, beside.header_rows.start), bisect_right(self._rows, beside.rows[-1])
-        rows = map(self._sheet.rows.__getitem__, self._rows[:first] + self._rows[last:])
-        return set().union(*(cells for cells in rows if len(cells) > 2))
+        above = self._cells.between(1, beside.header_rows.start - 1)
+        below = self._cells.between(beside.rows[-1] + 1, LAST_ROW)
+        return {column for cells in (above, below) for column in cells.in_rows_of(3).used_columns()}
 
     def write(self, beside: ResultColumns) -> WrittenTable:
         sheet, styles, top = self._sheet, self._editor.styles, beside.header_row
@@ -187,9 +185,11 @@ class SheetWriter:
         return record
 
     def _make_live(self, beside: ResultColumns, statuses: Sequence[Entry], bodies: Pieces) -> None:
+        if not self._live:
+            return
         letters, live = column_letters(beside.tag_column or 1), {}
-        for index, row in enumerate(beside.rows) if self._live else ():
-            if self._live and statuses[index]:
+        for index, row in enumerate(beside.rows):
+            if statuses[index]:
                 typed = self._sheet.rows.get(row, {}).get(beside.tag_column)
                 live[index] = self._live.status(bodies[index], beside.columns[0][index], f"${letters}{row}", typed)
         bodies.update(live)

@@ -38,7 +38,7 @@ class Scanned(NamedTuple):
     cells: CellArrays  # in the file's order, which `CellArrays.joined` puts right
     filled_rows: int
     hidden: list[int]
-    empty_formulas: list[tuple[int, int]]
+    empty_formulas: set[tuple[int, int]]
 
 
 class _Cursors:
@@ -88,10 +88,11 @@ class RowReader:
 
     def __init__(self, strings: Strings, meanings: Mapping[int, Meaning], trust_zero: bool) -> None:
         self.values, self._strings = CellValues(strings, meanings, trust_zero), strings
-        plain = max(meanings, default=0) + 1  # this style stands for all further ones too
-        styles = {None: plain} | {meaning: style for style, meaning in meanings.items()}
-        self._meanings = {style: lru_cache(_MOST_REMEMBERED)(meaning) for meaning, style in styles.items() if meaning}
-        self._alike = np.array([styles[meanings.get(style)] for style in range(plain + 1)])  # a style of that meaning
+        self._meanings = {each: lru_cache(_MOST_REMEMBERED)(each) for each in meanings.values()}
+        places = {each: place for place, each in enumerate(self._meanings)}
+        # By style, the place of its meaning among those, or -1. The last stands for all further styles too.
+        self._places = np.full(max(meanings, default=0) + 2, -1)
+        self._places[list(meanings)] = [places[each] for each in meanings.values()]
 
     def read(self, block: bytes) -> Scanned:
         """`block` holds whole rows."""
@@ -112,13 +113,10 @@ class RowReader:
             raise Irregular
         values, filled, empty = self._bodies(padded, cells.at + lengths[rows], ends)
         _check_places(rows, columns)
-        found = CellArrays(numbers[rows], columns.astype(np.int32), values).take(
-            slice(None) if filled.all() else filled
-        )
-        empty_formulas = list(zip(numbers[rows[empty]].tolist(), columns[empty].tolist(), strict=True))
-        return Scanned(
-            numbers.tolist(), found, int(np.count_nonzero(np.bincount(rows[filled]))), hidden.tolist(), empty_formulas
-        )
+        every = CellArrays(numbers[rows], columns.astype(np.int32), values)
+        found = every if filled.all() else every.take(filled)
+        filled_rows = int(np.count_nonzero(np.bincount(rows[filled])))
+        return Scanned(numbers.tolist(), found, filled_rows, hidden.tolist(), every.take(empty).places())
 
     def _bodies(self, padded: bytes, starts: _Ints, ends: _Ints) -> tuple[NDArray[Any], _Mask, _Ints]:
         """The value of each cell, whether it has one, and which are formulas that give empty text."""
@@ -130,7 +128,7 @@ class RowReader:
         values[rest] = np.fromiter(found, object, len(rest))
         filled[rest] = [value is not None and value is not EMPTY_FORMULA for value in found]
         unfilled = rest[~filled[rest]]
-        return values, filled, unfilled[values[unfilled].astype(bool)]
+        return values, filled, unfilled[[value is EMPTY_FORMULA for value in values[unfilled]]]
 
     def _common(self, padded: bytes, starts: _Ints, ends: _Ints) -> tuple[NDArray[Any], _Mask, _Mask]:
         """The shared texts and the numbers, which cells hold those, and which are plain blanks."""
@@ -160,10 +158,10 @@ class RowReader:
         floats = _floats(different)
         values[numbers], filled[numbers] = floats.astype(object)[which], np.isfinite(floats)[which]
         numbers = numbers[filled[numbers]]
-        styles = self._alike.take(styles[numbers], mode="clip")
-        for style in self._meanings.keys() & np.flatnonzero(np.bincount(styles)).tolist():
-            own = numbers[styles == style]
-            values[own] = np.fromiter(map(self._meanings[style], values[own].tolist()), object)
+        places = self._places.take(styles[numbers], mode="clip")
+        for place, meaning in enumerate(self._meanings.values()):
+            own = numbers[places == place]
+            values[own] = np.fromiter(map(meaning, values[own].tolist()), object)
         return values, filled, blank
 
 

@@ -17,16 +17,17 @@ from silxl.xlsx.worksheet.sheet_xml import ATTRIBUTES, Irregular, regular
 
 EMPTY_FORMULA = object()  # a formula that gives "": no value, but the cell is taken
 
+# It must not reach past the end of its cell: a following cell without an address makes the sheet irregular.
 BODY = re.compile(
     rb"(?P<attributes>" + ATTRIBUTES + rb") ?(?:/>|>"
     rb"(?P<formula><f(?P<options>" + ATTRIBUTES + rb") ?(?:/>|>(?P<text>[^<]*)</f>))?"
     rb"(?P<cached><v" + ATTRIBUTES + rb" ?(?:/>|>(?P<value>[^<]*)</v>))?"
-    rb"(?:<is ?/>|<is>(?P<inline>.*?)</is>)?(?:<extLst.*</extLst>)?</c>)",
+    rb"(?><is ?/>|<is>(?P<inline>.*?)</is>)?(?><extLst.*?</extLst>)?</c>)",
     re.DOTALL,
 )
 ATTRIBUTE = re.compile(rb' ([\w:]+)="([^"]*)"')
 _PLAIN_TEXT = re.compile(rb'<t(?: xml:space="preserve")?>([^<]*)</t>')
-_SHARED = re.compile(rb"((?:<si><t>[^<]*+</t></si>)++)|<si ?/>|<si>(.*?)</si>", re.DOTALL)  # plain texts in a run
+_SHARED = re.compile(rb"((?:<si><t>[^<]*+</t></si>){1,999})|<si ?/>|<si>(.*?)</si>", re.DOTALL)  # plain texts in a run
 _NUMBER = re.compile(rb"\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([Ee][-+]?[0-9]+)?\s*")
 
 

@@ -33,12 +33,12 @@ def figure_body(number: float, style: int) -> str:
 
 
 def _digits(numbers: np.ndarray) -> np.ndarray:
-    """Of whole numbers that are not negative, padded on the left."""
+    """Of whole numbers that are not negative, padded on the left with zero bytes."""
     places = len(str(numbers.max(initial=0)))
     codes = np.empty((len(numbers), places), np.uint8)
     for place in reversed(range(places)):
-        rest = numbers // 10
-        codes[:, place], numbers = (numbers - 10 * rest + ord("0")) * (numbers >= (place < places - 1)), rest
+        rest, shown = numbers // 10, numbers > 0 if place < places - 1 else True  # 0 itself has one digit
+        codes[:, place], numbers = (numbers - 10 * rest + ord("0")) * shown, rest
     return codes.view(f"S{places}").ravel()
 
 
@@ -120,4 +120,6 @@ def rows_xml(
     """Whole rows in padded chunks, each with its `row_options`. For some, other XML may be given `instead`."""
     numbers = row_numbers(rows)
     parts = [b'<row r="', numbers, options, *_cells(numbers, columns), b"</row>"]
-    return list(map(instead.get, rows, joined_apart(parts))) if instead else joined(parts)
+    if not instead:
+        return joined(parts)
+    return [instead.get(row, xml) for row, xml in zip(rows, joined_apart(parts), strict=True)]

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -74,13 +74,25 @@ def _form(parts: Sequence[Pieces | bytes], some: dict[Pieces, np.ndarray]) -> tu
     return table, [np.ndarray(len(table), items.dtype, table, offset, (size,)) for items, offset in varied]
 
 
+def _padded(varied: set[Pieces], rows: range) -> Iterator[dict[Pieces, np.ndarray]]:
+    """The pieces of these rows, with each part padded to one width. Around a long text, fewer are taken at once."""
+    some = {part: part.pool.take(part.choice[rows.start : rows.stop]) for part in varied}
+    widths = {part: max(map(len, x)) if x.dtype == object else x.itemsize for part, x in some.items()}
+    if len(rows) > 1 and len(rows) * sum(widths.values()) > _AT_ONCE * _WIDEST_ROW:
+        yield from _padded(varied, rows[: len(rows) // 2])
+        yield from _padded(varied, rows[len(rows) // 2 :])
+    else:
+        yield {part: items.astype(f"S{widths[part] or 1}", copy=False) for part, items in some.items()}
+
+
 def _tables(parts: Sequence[Pieces | bytes]) -> Iterator[np.ndarray]:
     """Some rows at a time, as items of one size. Each table may be overwritten by the next."""
     varied, sizes = [part for part in parts if isinstance(part, Pieces)], None
-    for start in range(0, len(varied[0]), _AT_ONCE):
-        some = {x: x.pool.take(x.choice[start : start + _AT_ONCE]).astype(bytes, copy=False) for x in set(varied)}
-        if sizes != (sizes := [(len(some[part]), some[part].itemsize) for part in varied]):
-            table, slots = _form(parts, some)
+    rows = range(len(varied[0]))
+    for some in chain.from_iterable(_padded(set(varied), rows[n : n + _AT_ONCE]) for n in rows[::_AT_ONCE]):
+        needed = [(len(some[part]), some[part].itemsize) for part in varied]
+        if needed != sizes:
+            sizes, (table, slots) = needed, _form(parts, some)
         for part, slot in zip(varied, slots, strict=True):
             slot[:] = some[part]
         yield table

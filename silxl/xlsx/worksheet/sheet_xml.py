@@ -25,7 +25,7 @@ ORDER = (  # noqa: SIM905
     "webPublishItems tableParts extLst"
 ).split()
 
-ATTRIBUTES = rb'(?: [\w:]+="[^"<>]*")*+'
+ATTRIBUTES = rb'(?>(?: [\w:]+="[^"<>]*"){0,99})'
 ROW = b'<row r="'
 ROW_START = re.compile(rb'([1-9][0-9]{0,6})"(' + ATTRIBUTES + rb") ?(/?)>")
 CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]+)"')

@@ -118,6 +118,15 @@ def test_notes_in_our_columns_are_kept_and_the_verdict_is_restored(path):
         assert (under(sheet, "Your notes from SIF PFDavg")[4], sheet.max_column) == (0.00123, 26)
 
 
+def test_a_tick_typed_over_a_result_of_1_is_kept(path):
+    with editing(path) as book:
+        sheet = book["Advice"]
+        ranks = next(column for column in sheet.iter_cols(min_row=5) if column[0].value == "Rank")
+        assert ranks[1].value == 1
+        ranks[2].value = True
+    assert any(value is True for row in again(path)["Advice"].values for value in row)
+
+
 def test_a_table_of_the_users_below_ours_is_not_ours(path):
     mine = {"P30": "Audit", "Q30": "PASS", "R30": 2, "S30": "x", "Q31": "FAIL"}
     with editing(path) as book:
