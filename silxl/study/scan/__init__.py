@@ -49,7 +49,7 @@ class Scan:
         self.closed_form, self.markov = table[[CLOSED, MARKOV]]  # of each group
         edition = what_if.study.settings.pds_edition
         self._verified = Verified(self.groups, table, rows, self.group_of, self.in_vote, edition)
-        self._limits = np.array([result.limit or np.inf for result in self.results])
+        self.limits = np.array([result.limit or np.inf for result in self.results])
         self._limits_trips = np.array([bool(sif.max_spurious_rate) for sif in self.sifs], bool)
         self.on_arrays = np.array([not sif.fault_tree for sif in self.sifs], bool)
         self.on_arrays[self.sif_of[self.in_vote & np.isfinite(self.certified_up_to)]] = False
@@ -80,7 +80,7 @@ class Scan:
         With a `limit` for each SIF, the first array may be too high, but is on the true side of it. A laborious
         vote that is well above its SIF's own limit is then only estimated.
         """
-        exact_below = np.full(len(some), np.inf) if limit is None else self._limits[some]
+        exact_below = np.full(len(some), np.inf) if limit is None else self.limits[some]
 
         def steps(trial: Trial, own: Bools) -> None:
             trial.trips(self._limits_trips[some[own]])

@@ -15,12 +15,13 @@ import numpy as np
 
 from silxl.calc.groups import Bools, Floats, Ints
 from silxl.columns import column
-from silxl.quantities.inputs import INPUTS
+from silxl.quantities.inputs import INPUTS, Column
 from silxl.quantities.numbers import duration, listed
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study.figures import SifFigures
-from silxl.study.findings import declare
+from silxl.study.findings import Finding, declare
 from silxl.study.model import Group, Sif, with_votes
+from silxl.study.rows import Place
 from silxl.study.scan import Scan
 from silxl.study.status import PASS
 from silxl.study.verdict.criteria import bounds
@@ -125,7 +126,6 @@ class _Trials:
         self.blank = np.array([_blank_shares(each.key, scan, among & each.matters(scan)) for each in ASSUMPTIONS])
         self.has_blank = np.maximum.reduceat(self.blank, scan.first, axis=1).T > 0
         self._mrt_follows = _blank_shares("mrt", scan, self.blank[_MTTR] > 0) > 0
-        self._limit = np.array([result.limit or inf for result in self.results])
         self._most_trips = np.array([sif.max_spurious_rate or inf for sif in sifs])
         longest = np.maximum(np.maximum.reduceat(scan.inputs.test_interval, scan.first), SOBER_MISSION)
         self.added_mission = np.where(self.has_blank[:, _PTC] & [sif.mission is None for sif in sifs], longest, np.nan)
@@ -158,8 +158,8 @@ class _Trials:
         typed["ptc"] = np.maximum(typed["ptc"], g.pst_coverage[rows])  # a full test finds what a partial one does
         typed["mission_time"] = np.where(steps[:, _PTC] > 0, self.added_mission[sifs], np.nan)[trial]
         typed["mrt"] = np.where(self._mrt_follows[rows], typed["mttr"], np.nan)
-        highest, trips = self.scan.figures(sifs, typed, second_opinion, None if exact else self._limit[sifs])
-        excess = highest / self._limit[sifs]
+        highest, trips = self.scan.figures(sifs, typed, second_opinion, None if exact else self.scan.limits[sifs])
+        excess = highest / self.scan.limits[sifs]
         for at in np.flatnonzero(np.abs(excess - 1) < 1e-9):
             result = self.results[sifs[at]]
             excess[at] = 1 if result.target and bounds(result.sif, result.target).met_by(highest[at]) else 1 + 1e-9
@@ -233,10 +233,14 @@ def check_assumptions(scan: Scan) -> None:
         return
     trials = _Trials(scan, passed)
     for decided in _decided(trials):
-        key = ASSUMPTIONS[decided.assumptions[0]].key
+        blank = INPUTS[ASSUMPTIONS[decided.assumptions[0]].key]
         for row, message in _messages(decided, float(trials.added_mission[decided.sif])):
-            remedy = "" if key in row.place.layout.columns else f"Add the column {INPUTS[key].title}, and fill it in."
-            trials.results[decided.sif].findings.append(ASSUMPTION_DECIDES.at(row.place.blank(key), message, remedy))
+            trials.results[decided.sif].findings.append(rests_on_blank(row.place, blank, message))
+
+
+def rests_on_blank(place: Place, blank: Column, message: str) -> Finding:
+    remedy = "" if blank.key in place.layout.columns else f"Add the column {blank.title}, and fill it in."
+    return ASSUMPTION_DECIDES.at(place.blank(blank.key), message, remedy)
 
 
 def _messages(decided: _Decided, added_mission: float) -> Iterator[tuple[Group, str]]:

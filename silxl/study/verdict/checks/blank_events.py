@@ -17,8 +17,7 @@ from silxl.study.findings import Finding
 from silxl.study.model import Study
 from silxl.study.results import SifResult
 from silxl.study.status import PASS
-from silxl.study.verdict.assumptions import ASSUMPTIONS, SOBER_MISSION
-from silxl.study.verdict.checks.worse import rests_on_blank
+from silxl.study.verdict.assumptions import ASSUMPTIONS, SOBER_MISSION, rests_on_blank
 from silxl.study.verdict.criteria import bounds
 
 # By the column of the Fault trees sheet, which is also the field of a `Part`.

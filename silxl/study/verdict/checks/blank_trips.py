@@ -9,7 +9,7 @@ from silxl.quantities.numbers import listed, number
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study.scan import Scan
 from silxl.study.status import PASS
-from silxl.study.verdict.checks.worse import rests_on_blank
+from silxl.study.verdict.assumptions import rests_on_blank
 from silxl.study.verdict.criteria import at_most
 
 

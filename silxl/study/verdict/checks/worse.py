@@ -6,13 +6,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from silxl.calc.groups import Like
-from silxl.quantities.inputs import Column
 from silxl.quantities.numbers import scientific
-from silxl.study.findings import Finding
 from silxl.study.model import Element, Group
 from silxl.study.results import SifResult
-from silxl.study.rows import Place
-from silxl.study.verdict.assumptions import ASSUMPTION_DECIDES
 from silxl.study.verdict.criteria import bounds
 
 
@@ -53,8 +49,3 @@ def undetected(group: Group, devices: Collection[Element]) -> Group:
     moved = sum(e.lambda_dd for e in group.elements if e in devices)
     du, dd = group.structure.lambda_du + moved, max(group.structure.lambda_dd - moved, 0.0)
     return replace(group, elements=elements, structure=replace(group.structure, lambda_du=du, lambda_dd=dd))
-
-
-def rests_on_blank(place: Place, column: Column, message: str) -> Finding:
-    remedy = "" if column.key in place.layout.columns else f"Add the column {column.title}, and fill it in."
-    return ASSUMPTION_DECIDES.at(place.blank(column.key), message, remedy)
