@@ -16,6 +16,7 @@ from silxl.study import findings as f
 from silxl.study.findings import Finding
 from silxl.study.model import Settings, Sif
 from silxl.xlsx.grid import CellError, Sheet, address
+from silxl.xlsx.references import column_number
 
 Cells = Sequence[Sequence[Cell | Failure]]
 
@@ -42,8 +43,7 @@ def in_words(finding: Finding, place: Callable[[str, int, int], str]) -> str:
     """A finding as a sentence. Its addresses count from a range's corner, so `place` words a sheet, row and column."""
 
     def worded(found: re.Match[str]) -> str:
-        column = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(found[2])))
-        return place(found[1], int(found[3]), column)
+        return place(found[1], int(found[3]), column_number(found[2]))
 
     remedy = _UNSEEN_FORMAT if "under a % header" in finding.message else finding.remedy
     return _ADDRESS.sub(worded, f"{finding.message} {remedy}" + f" See {finding.cell}." * bool(finding.cell))
