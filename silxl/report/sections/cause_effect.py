@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from silxl.quantities.inputs.srs import TOPICS
 from silxl.report import text
 from silxl.report.document import Block, Boxed, Paragraph, Section
-from silxl.report.inputs import TaggedItem, equipment_name, tagged_items
+from silxl.report.inputs import TaggedItem, equipment_name
 from silxl.report.sections.common import in_batches
 from silxl.report.wording import listed
 from silxl.study.equipment.tags import without_channel
@@ -28,10 +28,9 @@ class _Line(NamedTuple):
     effects: dict[Hashable, Group]  # by what makes them one item of equipment
 
 
-def matrix(result: StudyResult) -> Section:
+def matrix(result: StudyResult, tagged: Mapping[Group, TaggedItem]) -> Section:
     sifs = [each.sif for each in result.sifs if each.status != ERROR]
-    items = tagged_items(result)
-    lines = [_Line(sif, {items.get(row, row): row for row in _final_elements(sif)}) for sif in sifs]
+    lines = [_Line(sif, {tagged.get(row, row): row for row in _final_elements(sif)}) for sif in sifs]
     parts = list(_parts(_neighbours_together([line for line in lines if line.effects])))
     words = "X: the SIF trips this final element. Its data sheet gives the voting, the logic and the actions."
     words += " SIFs that share a final element stand together." * (len(parts) > 1)

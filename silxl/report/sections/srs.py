@@ -51,7 +51,7 @@ def sections(result: StudyResult) -> list[Section]:
     return [
         _summary(result, items),
         _open_items(result, items),
-        matrix(result),
+        matrix(result, tagged),
         Section("sifs", "Data sheets", [], sheets, new_page=True),
     ]
 
