@@ -14,15 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from silxl.xlsx import limits
-from silxl.xlsx.cell_arrays import CellArrays
+from silxl.xlsx.cell_arrays import CellArrays, Ints, Mask
 from silxl.xlsx.limits import Damaged
 from silxl.xlsx.number_formats import Meaning
 from silxl.xlsx.worksheet.cell_values import EMPTY_FORMULA, CellValues, Strings
 from silxl.xlsx.worksheet.sheet_xml import ATTRIBUTES, ROW, Irregular
 
-_Ints = NDArray[np.intp]
 _Words = NDArray[Any]  # each holds bytes of the text, the first in its lowest place
-_Mask = NDArray[np.bool_]
 
 _ROW_HEAD = re.compile(rb"(" + ATTRIBUTES + rb") ?(?:>|(/>|></row>))")
 _CELL, _ROW_END, _VALUE_END = b'<c r="', b"</row>", b"</v></c>"
@@ -44,14 +42,14 @@ class Scanned(NamedTuple):
 class _Cursors:
     """Many places in one text, each of which moves on past what it reads."""
 
-    def __init__(self, padded: bytes, at: _Ints) -> None:
+    def __init__(self, padded: bytes, at: Ints) -> None:
         self._bytes, self._words, self.at = np.frombuffer(padded, np.uint8), _windows(padded, "<i8"), at
 
     def ahead(self) -> _Words:
         """The next eight bytes of each."""
         return self._words[self.at]
 
-    def skip(self, *texts: bytes) -> list[_Mask]:
+    def skip(self, *texts: bytes) -> list[Mask]:
         """Passes whichever of these texts comes next. Gives those that passed each."""
         words = self.ahead() if len(texts[0]) > 1 else self._bytes.take(self.at)
         found = [_starts_with(words, text) for text in texts]
@@ -59,7 +57,7 @@ class _Cursors:
             self.at = self.at + mask * len(text)
         return found
 
-    def number(self, most: int, signs: bytes = b"09", first: int = 0, among: _Mask | bool = True) -> _Ints:
+    def number(self, most: int, signs: bytes = b"09", first: int = 0, among: Mask | bool = True) -> Ints:
         """Reads up to so many digits. `signs` are the lowest and the highest, and `first` is the lowest's value."""
         number, base = np.zeros(len(self.at), np.intp), signs[1] - signs[0] + 1
         for _ in range(most):
@@ -74,7 +72,7 @@ class _Cursors:
         return number
 
 
-def _starts_with(words: _Words, text: bytes) -> _Mask:
+def _starts_with(words: _Words, text: bytes) -> Mask:
     return (words & _FIRST_BYTES[len(text)]) == int.from_bytes(text, "little")
 
 
@@ -118,7 +116,7 @@ class RowReader:
         filled_rows = int(np.count_nonzero(np.bincount(rows[filled])))
         return Scanned(numbers.tolist(), found, filled_rows, hidden.tolist(), every.take(empty).places())
 
-    def _bodies(self, padded: bytes, starts: _Ints, ends: _Ints) -> tuple[NDArray[Any], _Mask, _Ints]:
+    def _bodies(self, padded: bytes, starts: Ints, ends: Ints) -> tuple[NDArray[Any], Mask, Ints]:
         """The value of each cell, whether it has one, and which are formulas that give empty text."""
         if len(self.values) > _MOST_REMEMBERED:
             self.values.clear()
@@ -130,7 +128,7 @@ class RowReader:
         unfilled = rest[~filled[rest]]
         return values, filled, unfilled[[value is EMPTY_FORMULA for value in values[unfilled]]]
 
-    def _common(self, padded: bytes, starts: _Ints, ends: _Ints) -> tuple[NDArray[Any], _Mask, _Mask]:
+    def _common(self, padded: bytes, starts: Ints, ends: Ints) -> tuple[NDArray[Any], Mask, Mask]:
         """The shared texts and the numbers, which cells hold those, and which are plain blanks."""
         cells = _Cursors(padded, starts)
         (styled,) = cells.skip(b' s="')
@@ -165,7 +163,7 @@ class RowReader:
         return values, filled, blank
 
 
-def _different(texts: NDArray[np.bytes_]) -> tuple[NDArray[np.bytes_], _Ints]:
+def _different(texts: NDArray[np.bytes_]) -> tuple[NDArray[np.bytes_], Ints]:
     """The texts without most repeats, and the index of each among those. It is a hash table: sorting is slower."""
     words, own = texts.view(np.uint64).reshape(-1, len(_SCATTER)), np.arange(len(texts))
     slots = ((words @ _SCATTER) >> np.uint64(48)).astype(np.intp)
@@ -187,11 +185,11 @@ def _floats(texts: NDArray[np.bytes_]) -> NDArray[np.float64]:
     return np.full(len(texts), np.nan)
 
 
-def _cut(text: bytes, starts: _Ints, ends: _Ints) -> list[bytes]:
+def _cut(text: bytes, starts: Ints, ends: Ints) -> list[bytes]:
     return [text[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
 
 
-def _tags(padded: bytes) -> tuple[_Ints, _Mask]:
+def _tags(padded: bytes) -> tuple[Ints, Mask]:
     """Where each row and cell starts, and which are rows. They are found by their `r`, which little else has."""
     letters = np.flatnonzero(np.frombuffer(padded, np.uint8) == ord("r"))
     starts = letters - _CELL.index(b"r")
@@ -203,7 +201,7 @@ def _tags(padded: bytes) -> tuple[_Ints, _Mask]:
     return starts[wanted], is_row[wanted]
 
 
-def _row_numbers(heads: _Cursors) -> tuple[_Ints, _Words, _Ints]:
+def _row_numbers(heads: _Cursors) -> tuple[Ints, _Words, Ints]:
     """Each row's number; its digits and closing quote, as each of its cells must repeat them; and their length."""
     starts, words = heads.at, heads.ahead()
     numbers = heads.number(7)
@@ -222,7 +220,7 @@ def _is_hidden(head: bytes, without_cells: bool) -> bool:
     return b'hidden="1"' in head or b'hidden="true"' in head or b' ht="0"' in head
 
 
-def _check_places(rows: _Ints, columns: _Ints) -> None:
+def _check_places(rows: Ints, columns: Ints) -> None:
     places = np.sort(rows * (limits.LAST_COLUMN + 1) + columns, kind="stable")
     if (columns > limits.LAST_COLUMN).any() or not np.diff(places).all():
         raise Damaged("a row holds a cell twice, or one past the last column")
