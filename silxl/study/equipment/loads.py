@@ -80,7 +80,8 @@ def units_of(plant: Plant, intervals: Sequence[float]) -> Units:
 
     def unit(index: int) -> int:
         while leader[index] != index:
-            index = leader[index] = leader[leader[index]]
+            leader[index] = leader[leader[index]]
+            index = leader[index]
         return index
 
     for group in (group for result in plant.results for group in result.sif.groups):

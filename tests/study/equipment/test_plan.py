@@ -125,6 +125,18 @@ def test_a_vote_across_rows_and_rows_without_tags_are_planned():
     assert (sifs["Z-1"].verdict, sifs["Z-1"].planned_status) == ("FAIL", "PASS")
 
 
+def test_items_that_large_groups_chain_together_get_the_interval_that_was_verified():
+    """Each large group ties the last one's first item to an earlier item. XV-2 gives 3.5E-02 at four years."""
+    rows = [row(f"Z-{n}", f"XV-{n}", 2e-6 if n == 2 else 1e-8) for n in range(1, 6)]
+    for n in (4, 3, 2, 1):
+        others = [f"XY-{n}{k}" for k in range(3)]
+        rows += [row(f"X-{tag}", tag, 1e-8) for tag in others]
+        rows.append(row(f"Y-{n}", ", ".join([f"XV-{n}", f"XV-{n + 1}", *others]), 1e-8))
+    intervals, sifs = planned(rows)
+    assert (intervals["XV-2"], sifs["Z-2"].planned_value) == (YEAR, pytest.approx(2e-6 * YEAR / 2))
+    assert set(intervals.values()) == {YEAR}
+
+
 def test_it_says_where_it_rests_on_a_blank():
     intervals, sifs = planned([row("Z-1", "XV-1", PTC=None)])
     assert intervals == {"XV-1": 4 * YEAR}  # 8.76E-03
