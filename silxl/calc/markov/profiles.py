@@ -19,7 +19,7 @@ from silxl.calc.markov.model import SAME, steps
 from silxl.calc.markov.segments import Segments, buckets
 from silxl.calc.markov.solve import TOO_LARGE, certified_excess, models_of
 from silxl.calc.markov.votes import common_period
-from silxl.calc.ragged import ranges
+from silxl.calc.ragged import items_of, ranges
 from silxl.calc.sil import PFD_LIMITS
 from silxl.errors import InputError
 
@@ -148,8 +148,7 @@ class _Stretches(NamedTuple):
             yield self._sampled(own, np.sort(np.concatenate([early, whole]), axis=0))
 
     def _sampled(self, own: Ints, offset: Floats) -> _Samples:
-        counts = self.pieces[own]
-        piece, stretch = ranges((np.cumsum(self.pieces) - self.pieces)[own], counts), np.arange(len(own)).repeat(counts)
+        piece, stretch = items_of(self.pieces, own), np.arange(len(own)).repeat(self.pieces[own])
         values = np.empty((len(offset), len(piece)))
         segment, starts = self.segment[piece], np.cumsum([0, *(len(each.row) for each in self.solved)])
         in_order = np.argsort(segment, kind="stable")

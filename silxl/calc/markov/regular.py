@@ -21,7 +21,7 @@ from silxl.calc.markov.model import Gate, Model, steps
 from silxl.calc.markov.quadrature import nodes_for
 from silxl.calc.markov.segments import Measure, Segments, buckets
 from silxl.calc.markov.timeline.repeats import gauss_for_sums
-from silxl.calc.ragged import ranges
+from silxl.calc.ragged import items_of
 from silxl.quantities.voting import MAX_CHANNELS
 
 # A state just after a test is an array of probabilities by these, chain and item. The last two are failures that stay
@@ -167,8 +167,7 @@ class _Spans(NamedTuple):
         kinds, which = np.unique(count.astype(np.int64) * _MOST_NODES + n, return_inverse=True)
         rules = [_later_steps(*divmod(kind, _MOST_NODES)) for kind in kinds.tolist()]
         sizes = np.array([rule.shape[1] for rule in rules])
-        at = ranges((np.cumsum(sizes) - sizes)[which], sizes[which])
-        number, weight, is_last = np.concatenate(rules, axis=1).take(at, axis=1)
+        number, weight, is_last = np.concatenate(rules, axis=1).take(items_of(sizes, which), axis=1)
         own = np.repeat(np.arange(len(some)), sizes[which])
         later = (
             self.row[some][own],

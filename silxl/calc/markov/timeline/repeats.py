@@ -16,7 +16,7 @@ import numpy as np
 from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.markov.model import Model, order
 from silxl.calc.markov.timeline.spans import Spans, partial_steps, round_of
-from silxl.calc.ragged import ranges
+from silxl.calc.ragged import items_of
 
 _SETTLED = 9.0  # repair times
 _ON_THE_EDGE = 1e-6  # of a round
@@ -79,11 +79,11 @@ def _thinned(spans: Spans, schedules: Floats, periods: Floats, pace: Pace, build
     rules = [_runs(*kind) for kind in kinds[:, firsts].T.tolist()]
     sizes = np.array([len(rule) for rule in rules])
     size = sizes[which]
-    since, until, weight = np.concatenate(rules)[ranges((np.cumsum(sizes) - sizes)[which], size)].T
+    since, until, weight = np.concatenate(rules)[items_of(sizes, which)].T
 
     counts = np.ones(len(spans.row), np.int64)
     counts[at] = size
-    of, own = np.arange(len(counts)).repeat(counts), ranges((np.cumsum(counts) - counts)[at], size)
+    of, own = np.arange(len(counts)).repeat(counts), items_of(counts, at)
     found = spans.take(of)
     origin, each = origin.repeat(size), each.repeat(size)
     found.begin[own] = np.maximum(found.begin[own], origin + since * each)
