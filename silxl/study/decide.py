@@ -93,14 +93,13 @@ def _record(result: SifResult, figures: SifFigures, edition: int) -> None:
     result.method = "fault tree" if sif.fault_tree else "markov" if by_markov else sif.method
     result.figures, result.value, result.second_opinion = figures, figures.value, figures.second_opinion
     result.pds, result.spurious_trip_rate = figures.pds, figures.spurious_trip_rate
-    result.groups = groups = []
-    for index, (_, own, (hft, sff, by_architecture, by_capability)) in enumerate(figures.groups):
-        value, second, terms = (own.markov, None, {}) if by_markov else (own.closed_form, own.markov, own.terms)
-        group, trips = result.sif.groups[index], figures.trips[index]
-        groups.append(GroupResult(group, value, second, terms, trips, hft, sff, by_architecture, by_capability))
-    whole = (fsum([own.value for own in groups]) if sif.fault_tree else figures.value) or 1.0
-    for each in groups:
-        each.share = each.value / whole
+    values = [own.opinions.markov if by_markov else own.opinions.closed_form for own in figures.groups]
+    whole, result.groups = fsum(values) or 1.0, []
+    for group, (_, own, allowed), value, trips in zip(
+        result.sif.groups, figures.groups, values, figures.trips, strict=True
+    ):
+        second, terms = (None, {}) if by_markov else (own.markov, own.terms)
+        result.groups.append(GroupResult(group, value, second, terms, trips, *allowed, value / whole))
 
 
 def _why_no_figures(sif: Sif, groups: Sequence[GroupFigures]) -> Iterator[f.Finding]:

@@ -94,12 +94,11 @@ class Calculator:
         """Each group by the method and demand mode of its SIF."""
         batches: dict[tuple[str, str], list[int]] = defaultdict(list)
         for index, (sif, _) in enumerate(groups):
-            batches[sif.method, sif.mode].append(index)
+            batches[sif.method, sif.measure].append(index)
         bare = [group for _, group in groups]
         opinions: list[Any] = [None] * len(groups)
-        for (method, _), positions in batches.items():
-            batch = [bare[index] for index in positions]
-            found = self._opinions(batch, method, groups[positions[0]][0].measure)
+        for (method, measure), positions in batches.items():
+            found = self._opinions([bare[index] for index in positions], method, measure)
             for index, own in zip(positions, found, strict=True):
                 opinions[index] = own
         limits = constraints(bare, [sif.mode != "low" for sif, _ in groups])

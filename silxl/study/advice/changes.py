@@ -64,7 +64,7 @@ def shorter_intervals(groups: Sequence[Group], lever: Levers) -> Iterator[Change
 
 def partial_strokes(group: Group) -> Iterator[Change]:
     valves = [(row, like) for row, like in channel_rows([group]) if row.subsystem == FINAL_ELEMENT]
-    for rank, interval in enumerate(PARTIAL_INTERVALS if valves else ()):
+    for rank, interval in enumerate(PARTIAL_INTERVALS):
         cells = {}
         for row, like in valves:
             coverage = like.pst_coverage or min(PARTIAL_COVERAGE, floor(like.ptc * 2 / 3 * 20 + 1e-9) / 20)

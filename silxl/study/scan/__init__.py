@@ -19,7 +19,7 @@ from silxl.study.figures import SifFigures
 from silxl.study.results import SifResult
 from silxl.study.scan.rows import Rows, Typed
 from silxl.study.scan.trial import CLOSED, MARKOV, Chosen, Trial, Verified, table_of
-from silxl.study.verdict.constraints import channel_rows
+from silxl.study.verdict.constraints import rows_with_hft
 from silxl.study.what_if import Case, WhatIf
 
 
@@ -36,7 +36,7 @@ class Scan:
         self.sifs = [x.sif for x in figures]
         calculated = [own for x in figures for own in x.groups]
         self.groups, table = [own.group for own in calculated], table_of([own.opinions for own in calculated])
-        self.rows, _, size = channel_rows(self.groups)
+        self.rows, _, size = rows_with_hft(self.groups)
         self.group_of = np.repeat(np.arange(len(self.groups)), size)
         self.starts_group = np.diff(self.group_of, prepend=-1) > 0
         self.in_vote = np.array([bool(group.members) for group in self.groups], bool)[self.group_of]

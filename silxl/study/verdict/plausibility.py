@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from math import lcm
 
 from silxl.calc.architecture import coverage_short, dc
@@ -56,13 +55,10 @@ def _completeness(sif: Sif, groups: list[Group], has_target: bool) -> Iterator[F
             yield f.DUPLICATE_ROW.at(group.place.cell("group"), f"{group.name} repeats {first.place.cell('group')}.")
     if has_target and (unknown := [e for group in groups for e in group.elements if e.capability is None]):
         place = unknown[0].place
-        names = dict.fromkeys([e.name for e in unknown]) if "capability" in place.layout.columns else ()
-        yield _capability_unknown(place.blank("capability"), f" for {', '.join(names)}" if names else "")
-
-
-@lru_cache(maxsize=16)  # where the column is absent, all SIFs share one finding
-def _capability_unknown(cell: str, whose: str) -> Finding:
-    return f.CAPABILITY_UNKNOWN.at(cell, f"Systematic capability is not given{whose}, and so is not checked.")
+        named = "capability" in place.layout.columns
+        whose = f" for {', '.join(dict.fromkeys(e.name for e in unknown))}" if named else ""
+        message = f"Systematic capability is not given{whose}, and so is not checked."
+        yield f.CAPABILITY_UNKNOWN.at(place.blank("capability"), message)
 
 
 def illustrative_data(sifs: Sequence[Sif]) -> Iterator[Finding]:
