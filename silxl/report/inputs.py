@@ -62,10 +62,14 @@ def value_of(group: Group, key: str) -> Any:
     return None if value != value else value
 
 
+def votes_above(row: Group, sif: Sif) -> tuple[Group, ...]:
+    return next(votes for each, votes in with_votes(sif.groups) if each is row)
+
+
 def is_stated(key: str, group: Group, sif: Sif, settings: Settings) -> bool:
     """Whether a row's input comes from the workbook, and not from a default of silxl's."""
-    above = next(votes for each, votes in with_votes(sif.groups) if each is group)
-    if any(key in row.typed for row in (group, *above)) or key in sif.given or key in settings.cells:
+    rows = (group, *votes_above(group, sif))
+    if any(key in row.typed for row in rows) or key in sif.given or key in settings.cells:
         return True
     return (all if key == "ptc" else any)(key in element.typed for element in group.elements)  # each has its own PTC
 

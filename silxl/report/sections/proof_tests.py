@@ -13,7 +13,7 @@ from silxl.report import inputs
 from silxl.report.document import Block, Boxed, Fact, Facts, Section
 from silxl.report.sections.common import compact, in_batches
 from silxl.report.sections.service import for_paper, left_out, unusable
-from silxl.study.model import FINAL_ELEMENT, LOGIC, SENSOR, Element, Study, with_votes
+from silxl.study.model import FINAL_ELEMENT, LOGIC, SENSOR, Element, Study
 from silxl.study.output.tables import Entry, Field, Table
 from silxl.study.results import StudyResult
 from silxl.study.service.log import channel_tags
@@ -95,8 +95,7 @@ def _forms(name: str, item: _Item, study: Study) -> Iterator[Section]:
 def _counted_on(item: _Item, study: Study) -> Table:
     regimes: dict[tuple[Entry, ...], list[str]] = defaultdict(list)
     for sif, row, interval, *_ in item:
-        above = next(votes for group, votes in with_votes(sif.groups) if group is row)
-        conditions = "; ".join(inputs.conditions_of_tests((row, *above)))
+        conditions = "; ".join(inputs.conditions_of_tests((row, *inputs.votes_above(row, sif))))
         for element, coverage in zip(row.elements, inputs.device_coverages(row, study.settings), strict=True):
             stated = element.ptc is not None or inputs.is_stated("ptc", row, sif, study.settings)
             basis = "" if stated else "Assumed, as none is stated"
