@@ -166,7 +166,7 @@ def _inputs(before: _Revision, after: _Revision, key: str) -> tuple[Change, ...]
     old, new = before.sifs[key][0], after.sifs[key][0]
     items = before.item(key), after.item(key)
     for item, other, result in ((*items, new), (*items[::-1], old)):
-        if result.status == ERROR and len(list(result.sif.walk())) < len(result.sif.places):
+        if result.status == ERROR and len(result.sif.walk()) < len(result.sif.places):
             read = {part.name for part in other.parts if part.family == GROUP}
             item.parts = [part for part in item.parts if part.family != GROUP or part.name in read]
     return (*_errors(old.findings, new.findings), *differences(items[:1], items[1:]))

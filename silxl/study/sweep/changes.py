@@ -25,7 +25,7 @@ def variants(sif: Sif, chosen: Group | None, points: Sequence[Point], study: Stu
     """The SIF at each point, with the values typed into the chosen group or into every group."""
     if not sif.groups:  # the points give what its rows lack
         return [retyped(sif, dict.fromkeys(sif.places, point), study) for point in points]
-    groups = list((chosen or sif).walk())
+    groups = (chosen or sif).walk()
     restated = {group for group in groups if not all(_takes_as_typed(group, point, study) for point in points)}
     found = []
     for point in points:

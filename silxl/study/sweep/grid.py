@@ -208,7 +208,7 @@ def _check_request(sif: Sif, group: Group | None, axes: Sequence[Axis], fixed: P
     for key in keys:
         if keys.count(key) > 1:
             raise InputError(f"{key} is given twice. Give all its values after one --vary.")
-        if key in OF_ONE_GROUP and group is None and len(list(sif.walk())) > 1:
+        if key in OF_ONE_GROUP and group is None and len(sif.walk()) > 1:
             names = ", ".join(group.name for group in sif.walk())
             raise InputError(f"{key} belongs to one group. Name it with --group: {names}.")
     if "dc" in keys and ("lambda_du" in keys or "lambda_dd" in keys):
