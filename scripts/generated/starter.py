@@ -5,7 +5,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from scripts.generated.addin_self_test import add_self_test
+from scripts.generated.addin_self_test import WAITING, add_self_test
 from scripts.generated.addin_sheets import SCIENTIFIC, Book
 from silxl.addin.portable.library import CARRIED
 from silxl.addin.portable.store import store
@@ -64,7 +64,7 @@ def _start(book: Book) -> None:
     result(row + 2, 1, f"=SUM(B{row + 1}:D{row + 1})", whole, SCIENTIFIC)
     result(row + 3, 1, f"=ROUNDDOWN(RRF({cell}),0)", int(call("RRF", whole)[0][0]), "#,##0")
     result(row + 4, 1, f"=SIL_FROM_PFD({cell})", call("SIL_FROM_PFD", whole)[0][0])
-    sheet.write_formula(row + 6, 1, "='Self-test'!B4", book.look("result", shrink=True), "NOT CALCULATED")
+    sheet.write_formula(row + 6, 1, "='Self-test'!B4", book.look("result", shrink=True), WAITING)
     sheet.write_column(row + 8, 0, _NOTES, book.look("note"))
 
 
