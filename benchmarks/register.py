@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import made_up
@@ -55,6 +56,7 @@ def conclude(targets, peak):
     return int(not all(targets.values()))
 
 
+@cache
 def commands_for(name, sifs, folder):
     """Writes a register. Gives the commands to time: openpyxl's, silxl's, and silxl's on a tenth of the rows."""
     path, tenth = folder / f"{name}.xlsx", folder / f"{name}-tenth.xlsx"
