@@ -11,6 +11,7 @@ from silxl.calc.groups import Bools, Floats, Ints, Like
 from silxl.calc.interval import LONGEST
 from silxl.calc.ragged import ranges
 from silxl.columns import column
+from silxl.study.advice.changes import MONTH
 from silxl.study.advice.closed_form import ClosedForm
 from silxl.study.advice.sketch import Sketch
 from silxl.study.advice.stepping import CLEAR, Grid, Ratio, Searches, next_up, rounded_down
@@ -22,7 +23,6 @@ from silxl.study.verdict.requirements import ON_PROBABILITY
 SHORTEST = 168.0
 LINEAR = 0.1  # λDU·T
 _SHORT = 0.005  # by Markov a search aims this far below the longest interval, and ends within twice that
-_MONTH = 730.0
 _ON_PROBABILITY = {kind.code for kind in ON_PROBABILITY}
 
 
@@ -113,7 +113,7 @@ def _longest(
 
 def _in_laborious_vote(scan: Scan) -> Floats:
     """1 for each such row. Only the votes with partial tests more often than monthly are looked at."""
-    groups = np.flatnonzero(np.bincount(scan.group_of[scan.in_vote & (scan.inputs.pst_interval < _MONTH)]))
+    groups = np.flatnonzero(np.bincount(scan.group_of[scan.in_vote & (scan.inputs.pst_interval < MONTH)]))
     marked = np.zeros(len(scan.groups))
     marked[groups] = markov.laborious([scan.groups[group].structure for group in groups.tolist()])
     return marked[scan.group_of]

@@ -15,7 +15,7 @@ from math import inf
 import numpy as np
 
 from silxl.calc.groups import Like
-from silxl.study.advice.changes import channel_rows
+from silxl.study.advice.changes import channel_rows, shortest_interval
 from silxl.study.advice.interval import LINEAR
 from silxl.study.equipment.cheapest import Term
 from silxl.study.equipment.items import Item, Plant, channels_in
@@ -96,7 +96,7 @@ def units_of(plant: Plant, intervals: Sequence[float]) -> Units:
 
 def allows(result: SifResult, row: Group, like: Like, interval: float) -> bool:
     """Whether the row's other inputs hold at this interval. A plan never goes past them, unless the row does now."""
-    if interval <= like.test_duration or interval <= like.pst_interval or interval > like.mission_time:
+    if interval <= shortest_interval(like) or interval > like.mission_time:
         return False
     lives = [e.useful_life for e in row.elements if e.useful_life]
     linear = LINEAR / like.lambda_du if result.sif.mode != "low" and like.lambda_du else inf
