@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from silxl.quantities.inputs import DEVICE_KEYS, FIGURE_KEYS
+from silxl.quantities.inputs import DEVICE_KEYS, RATE_KEYS
 from silxl.quantities.numbers import duration
 from silxl.study.findings import declare
 from silxl.study.rows import PLAIN_FIGURES, Layout, SifRows
@@ -17,7 +17,6 @@ FIGURE_ALONE = declare("FIGURE_WITHOUT_INTERVAL", "warning",
 # fmt: on
 
 _FIGURES = frozenset((*PLAIN_FIGURES, *PLAIN_FIGURES.values()))
-_RATES = FIGURE_KEYS - PLAIN_FIGURES.keys()
 
 
 def lend_test_intervals(sifs: Iterable[SifRows], layouts: Iterable[Layout]) -> None:
@@ -27,7 +26,7 @@ def lend_test_intervals(sifs: Iterable[SifRows], layouts: Iterable[Layout]) -> N
             if "test_interval" in row.values or "voting" not in row.values:
                 continue
             keys = row.values.keys()
-            if _FIGURES.isdisjoint(keys) or not keys.isdisjoint((*_RATES, *DEVICE_KEYS, "certified_interval")):
+            if _FIGURES.isdisjoint(keys) or not keys.isdisjoint((*RATE_KEYS, *DEVICE_KEYS, "certified_interval")):
                 continue
             if row.errors or row.place.layout.times_named or any("test_interval" in x.values for x in sif.others):
                 continue

@@ -13,7 +13,7 @@ from math import isclose
 from operator import attrgetter
 
 from silxl.quantities.choices import fold
-from silxl.quantities.inputs import CLAIM_KEYS, DEVICE_KEYS, FIGURE_KEYS, OWN_KEYS
+from silxl.quantities.inputs import CLAIM_KEYS, DEVICE_KEYS, FIGURE_KEYS, OWN_KEYS, RATE_KEYS
 from silxl.quantities.inputs.group import SUBSYSTEM
 from silxl.quantities.names import identity
 from silxl.quantities.values import quoted, shown
@@ -32,7 +32,6 @@ from silxl.xlsx.grid import Sheet
 
 _NOT_OF_A_GROUP = {"tag", "subsystem", "group", "source", "mission_time", *OWN_KEYS, *CLAIM_KEYS}
 _GROUP_KEYS = frozenset(REGISTER.by_key.keys() - _NOT_OF_A_GROUP)
-_RATES = FIGURE_KEYS - PLAIN_FIGURES.keys()
 _OWN_FIGURES = frozenset(OWN_KEYS) - {"description"}
 _TOTAL = re.compile(
     rf"(\S*\d\S* |sif |grand |overall |system |loop |pfd\w* )?({'|'.join(sorted(listed('total')))})"
@@ -206,7 +205,7 @@ def _is_certified_whole(record: InputRow) -> bool:
     A row such as "SIL 2 limit" is no part.
     """
     values = record.values
-    if "voting" in record.errors or not values.keys().isdisjoint((*_RATES, *DEVICE_KEYS)):
+    if "voting" in record.errors or not values.keys().isdisjoint((*RATE_KEYS, *DEVICE_KEYS)):
         return False
     is_named = "group" in values or "subsystem" in values or "equipment_tag" in values
     is_part = is_named and ("test_interval" in values or not mentions(words(values.get("group", "")), "qualifier"))
