@@ -53,6 +53,11 @@ def is_ignored(found: Found, heading: Heading) -> bool:
     return ignored or is_remark(heading.text) or heading.text.endswith("(silxl)")
 
 
+def unread_headings(found: Found) -> list[Heading]:
+    """The columns that are no input, and are not marked as such."""
+    return [each for each in found.layout.headings if not each.key and not is_ignored(found, each)]
+
+
 def check_other_columns(found: Found, table: CellArrays, errors: RowErrors) -> list[Finding]:
     """Checks the columns that are no input. Units that stand in one are joined to their numbers, in `table`."""
     headings = found.layout.headings

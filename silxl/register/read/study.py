@@ -206,7 +206,7 @@ def _search_for_targets(
     tables = []
     for found in find_tables(sheet, REQUIREMENTS, mapping):
         timed = SRS.is_named(sheet) and "max_response_time" in found.layout.columns  # elsewhere it may be a device's
-        if timed or any(not match.weak and match.column.key != "tag" for match in found.matches.values()):
+        if timed or found.has_more_than_tags():
             tables.append(table := read_table(found, settings))
             for record in table.records:
                 if entry := rows.get(identity(record.values.get("tag", ""))):

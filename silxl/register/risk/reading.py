@@ -96,10 +96,8 @@ def _read_requirements(risk: RiskStudy, sheet: Sheet, settings: Settings) -> Non
     own = (each for layout in risk.layouts if layout.sheet == sheet.name for each in layout.headings)
     inputs = {each.column for each in own if each.key and not each.key.startswith(("worked_", "sif"))}
     for found in find_tables(sheet, REQUIREMENTS):
-        found = found.reading(
-            {n: each for n, each in found.matches.items() if n not in inputs or each.column.key == "tag"}
-        )
-        if any(not each.weak and each.column.key != "tag" for each in found.matches.values()):
+        found = found.without(inputs - {n for n, each in found.matches.items() if each.column.key == "tag"})
+        if found.has_more_than_tags():
             table = read_table(found, settings)
             risk.inputs += _inputs(table)
             risk.stated.update(((sheet.name, record.place.row), record) for record in table.records)

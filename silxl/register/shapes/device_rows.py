@@ -17,7 +17,7 @@ from silxl.quantities.inputs import CLAIM_KEYS, FIGURE_KEYS, INPUTS, OWN_KEYS, b
 from silxl.quantities.units import tidy
 from silxl.quantities.values import shown
 from silxl.quantities.voting import Voting
-from silxl.register.checks.unread import is_ignored
+from silxl.register.checks.unread import unread_headings
 from silxl.register.tables.layout import Found
 from silxl.register.tables.wording import folded, mentions, words
 from silxl.study.findings import Finding, declare
@@ -66,7 +66,7 @@ def clues_in(tables: Iterable[Found]) -> Clues:
         for top, left, bottom, _ in found.sheet.merged:
             if left == layout.columns.get("voting"):
                 clues.merged[Place(layout, top)] = range(top, bottom + 1)
-        for heading in (each for each in layout.headings if not each.key and not is_ignored(found, each)):
+        for heading in unread_headings(found):
             start = "Channel " if fold(heading.text) in folded("channel") else ""
             if start or mentions(words(heading.text), "instrument"):
                 cells = found.cells()

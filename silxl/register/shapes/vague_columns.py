@@ -9,7 +9,7 @@ from silxl.quantities.inputs import DEVICE_KEYS, FIGURE_KEYS
 from silxl.quantities.inputs.equipment import EQUIPMENT_TAG
 from silxl.quantities.values import quoted, shown
 from silxl.register.checks.counts import COUNT_GUESSED, may_count
-from silxl.register.checks.unread import is_ignored
+from silxl.register.checks.unread import is_ignored, unread_headings
 from silxl.register.tables.headers import Match, match, split_header
 from silxl.register.tables.layout import Found
 from silxl.register.tables.wording import folded, mentions, words
@@ -37,7 +37,7 @@ def with_vague_columns(found: Found) -> tuple[Found, list[Finding]]:
 
 
 def _unread(found: Found) -> list[Heading]:
-    return [each for each in found.layout.headings if each.text and not each.key and not is_ignored(found, each)]
+    return [each for each in unread_headings(found) if each.text]
 
 
 def _read_as(found: Found, heading: Heading, key: str, unit: str = "") -> Found:
@@ -52,7 +52,7 @@ def _with_sif_names(found: Found) -> tuple[Found, list[Finding]]:
         return found, []
     for heading in reversed(others):
         if heading.text and not is_ignored(found, heading) and _joins_rows(found, heading, tag):
-            rest = found.reading({column: each for column, each in found.matches.items() if column != tag.column})
+            rest = found.without({tag.column})
             message = f"{quoted(heading.text)} is taken to name the SIFs, and {quoted(tag.text)} their equipment."
             return _read_as(rest, heading, "tag"), [SIF_GUESSED.at(found.header_cell(heading.column), message)]
     return found, []
@@ -84,8 +84,7 @@ def _with_equipment_tags(found: Found) -> Found:
     """Alone, a column headed Tag gives the SIF's tag. Beside SIF or Loop it gives the equipment's."""
     tags = [each for each in found.layout.headings if each.key == "tag"]
     if any(fold(each.text) in _LOOP for each in tags):
-        spare = {each.column for each in tags if fold(each.text) in _TAG}
-        found = found.reading({column: each for column, each in found.matches.items() if column not in spare})
+        found = found.without({each.column for each in tags if fold(each.text) in _TAG})
     for heading in _unread(found) if EQUIPMENT_TAG.key not in found.layout.columns else ():
         first, *rest = words(heading.text) or ("",)
         if fold(heading.text) in _TAG or (first in folded("device") and "".join(rest) in _TAG):
@@ -138,8 +137,7 @@ def _without_channel_counts(found: Found) -> Found:
         count = columns.get("quantity", 0)
         if count and block.matches[count].weak and _counts_channels(found, count, columns.get("voting", 0)):
             del block.matches[count]
-            matches = {column: each for column, each in found.matches.items() if column != count}
-            found = replace(found.reading(matches), elsewhere={*found.elsewhere, count})
+            found = replace(found.without({count}), elsewhere={*found.elsewhere, count})
     return found
 
 

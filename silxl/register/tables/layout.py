@@ -61,6 +61,14 @@ class Found:
         ]
         return replace(self, layout=replace(self.layout, headings=headings), matches=matches)
 
+    def without(self, columns: Collection[int]) -> Found:
+        """The same table, with these columns unread."""
+        return self.reading({column: each for column, each in self.matches.items() if column not in columns})
+
+    def has_more_than_tags(self) -> bool:
+        """Whether it has an input other than the tag, under a name that is not weak."""
+        return any(not each.weak and each.column.key != "tag" for each in self.matches.values())
+
     def header_cell(self, column: int = 0) -> str:
         """The address of a column's header, or of the first that is read."""
         layout = self.layout
