@@ -56,7 +56,7 @@ def _holds_sifs(path: Path) -> bool:
     """A register may lend its devices to others, and is verified all the same."""
     try:
         sheets = load(path).sheets
-        return any(next(iter(found.rows()), None) for found in find_registers(sheets, MAPPING.read_from(sheets), []))
+        return any(len(found.cells().rows) for found in find_registers(sheets, MAPPING.read_from(sheets), []))
     except SilxlError:
         return False  # the registers that use it say what is wrong
 

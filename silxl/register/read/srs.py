@@ -68,8 +68,10 @@ def _tables(sheet: Sheet, mapping: HeaderMap) -> list[Found]:
 
 def without_topics(sheet: Sheet, mapping: HeaderMap) -> Sheet:
     """What is left of a sheet to search for figures: a trip point or a test interval on an SRS was not overlooked."""
+    if not SRS.is_named(sheet):
+        return sheet
     rows = dict(sheet.rows)
-    for found in _tables(sheet, mapping) if SRS.is_named(sheet) else ():
+    for found in _tables(sheet, mapping):
         topics = {column for column, each in found.matches.items() if each.column.key in TOPICS}
         headers = {heading.column: heading.text for heading in found.layout.headings}
         for number, _ in found.rows():
