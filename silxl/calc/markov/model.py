@@ -13,9 +13,9 @@ import numpy as np
 
 from silxl.calc.groups import Bools, Floats, Ints
 
-# A schedule has three streams of events, numbered 3·schedule + kind: proof tests, partial tests and starts of a bypass.
-PROOF, PARTIAL, BYPASS = range(3)
-KINDS = 3
+# A schedule has two streams of tests, numbered 2·schedule + kind: proof tests and partial tests.
+PROOF, PARTIAL = range(2)
+KINDS = 2
 # Times that differ by less than this share are the same time.
 SAME = 1e-9
 
