@@ -26,10 +26,6 @@ def sil(level: int | None, otherwise: str = "") -> str:
     return "No SIL" if level == 0 else "Above SIL 4" if level > 4 else f"SIL {level}"
 
 
-def measure_name(result: SifResult) -> str:
-    return "PFDavg" if result.sif.mode == "low" else "PFH"
-
-
 def method_name(method: str) -> str:
     return _METHOD_NAMES.get(method, method)
 

@@ -241,6 +241,10 @@ class Sif:
     def measure(self) -> str:
         return "pfdavg" if self.mode == "low" else "pfh"
 
+    @property
+    def measure_name(self) -> str:
+        return "PFDavg" if self.mode == "low" else "PFH"
+
     def cell(self, key: str = "tag") -> str:
         """The cell that gave one of the SIF's own inputs, or where it belongs."""
         if key in self.given:

@@ -111,7 +111,7 @@ def besides(result: StudyResult, lines: Sequence[SifLine]) -> list[ResultColumns
     for sif, line in zip(result.sifs, lines, strict=True):
         _add_sif(sif, line, rows)
     _add_rows_without_sif(result.findings, rows)
-    measures = {"PFDavg" if sif.sif.mode == "low" else "PFH" for sif in result.sifs}
+    measures = {sif.sif.measure_name for sif in result.sifs}
     unused = {f"{whose} {measure}" for whose in ("SIF", "Group") for measure in {"PFDavg", "PFH"} - measures}
     shown = [index for index, field in enumerate(_BESIDE) if field.header not in unused]
     tables = []

@@ -18,7 +18,7 @@ from silxl.report.equations.forms import RATE
 from silxl.report.equations.worked import CLOSED_FORMS
 from silxl.report.sections.common import against_target
 from silxl.report.text import one_line
-from silxl.report.wording import MODE_NAMES, measure_name, method_name
+from silxl.report.wording import MODE_NAMES, method_name
 from silxl.study import findings as f
 from silxl.study.model import Study
 from silxl.study.output.sif_lines import headline
@@ -34,7 +34,7 @@ class SifWriter:
     def __init__(self, sheet: BookSheet, result: SifResult, study: Study, tables: Tables) -> None:
         self.sheet, self.result, self.sif, self.study, self.tables = sheet, result, result.sif, study, tables
         self.ledger = Ledger(sheet, _CHANGES, result.limit)
-        self.name, self.unit = measure_name(result), RATE * (result.sif.mode != "low")
+        self.name, self.unit = result.sif.measure_name, RATE * (result.sif.mode != "low")
         self.value = against_target(result, result.value) or 0.0
         self.rrf = "infinite" if result.rrf == inf else headline(result)[2]
         self.shown = self.ledger.shown

@@ -14,7 +14,6 @@ from silxl.report.calcbook.live_group import SIL_NAMES, LiveGroup, lowest_given
 from silxl.report.equations.expression import Parameter
 from silxl.report.equations.forms import RATE
 from silxl.report.sections.common import against_figures
-from silxl.report.wording import measure_name
 from silxl.study import findings as f
 from silxl.study.results import FAIL, NO_TARGET, PASS, STATUSES, SifResult
 from silxl.study.verdict.criteria import at_most, bounds
@@ -39,7 +38,7 @@ _MET, _MISSED = "met", "MISSED"
 class VerdictWriter:
     def __init__(self, ledger: Ledger, result: SifResult, tables: Tables) -> None:
         self.ledger, self.sheet, self.result, self.sif = ledger, ledger.sheet, result, result.sif
-        self.tables, self.shown, self.name = tables, ledger.shown, measure_name(result)
+        self.tables, self.shown, self.name = tables, ledger.shown, result.sif.measure_name
         self.requirements: list[str] = []
 
     def write(self, groups: list[LiveGroup], value: str, others: list[str], trips: str) -> None:

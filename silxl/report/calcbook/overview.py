@@ -10,7 +10,7 @@ from silxl.report.calcbook.blocks import entry_cell
 from silxl.report.calcbook.ledger import LiveCell
 from silxl.report.calcbook.live_sif import HEADLINE_COLOURS
 from silxl.report.calcbook.sheet import BookSheet, Cell, style
-from silxl.report.wording import measure_name, method_name
+from silxl.report.wording import method_name
 from silxl.study.results import ERROR, SifResult
 
 _COLUMNS = (
@@ -60,7 +60,7 @@ def write_overview(
             row += [Cell("Not calculated", s.BODY), Cell(ERROR, style(s.BODY, s.CENTRE))]
             row.append(Cell("An input cannot be used: see its findings.", s.LABEL, span=_CHANGES - 2))
         else:
-            row.append(Cell(f"{method_name(result.method)}, {measure_name(result)}", s.BODY))
+            row.append(Cell(f"{method_name(result.method)}, {result.sif.measure_name}", s.BODY))
             for cell, value, kind in (cells.get(key, LiveCell()) for *_, key in _COLUMNS[2:-1]):
                 look = style(s.BODY, s.CENTRE, s.figure(value, kind))
                 row.append(Cell(value, look, cell and live_sheet.reference(cell)))

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from silxl.quantities.numbers import scientific
 from silxl.report.document import Block, Section
 from silxl.report.sections.common import compact, deciding_findings, in_batches
-from silxl.report.wording import measure_name, ranges, sil
+from silxl.report.wording import ranges, sil
 from silxl.study.findings import DEFAULT_APPLIED, SEVERITIES, Finding, rank
 from silxl.study.output.tables import Entry, Field, Table
 from silxl.study.results import ERROR, FAIL, SifResult, StudyResult
@@ -71,7 +71,7 @@ def _recommendation(result: SifResult) -> str:
         return "\n".join(dict.fromkeys(f"{each.title}. {each.remedy}" for each in reservations))
     if result.advice and result.advice.remedies:
         best = result.advice.remedies[0]
-        figure = f"{measure_name(result)} {scientific(best.value, result.limit)}"
+        figure = f"{result.sif.measure_name} {scientific(best.value, result.limit)}"
         return f"{best.change}. That gives {figure}, {sil(best.achieved_sil)}. {best.cautions}".rstrip()
     remedies, note = (
         dict.fromkeys(each.remedy for each in deciding_findings(result)),

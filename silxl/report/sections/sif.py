@@ -9,7 +9,7 @@ from silxl.report.document import Block, Fact, Facts, Paragraph, Section
 from silxl.report.drawings.block_diagram import block_diagram
 from silxl.report.sections import sif_results, sif_working
 from silxl.report.sections.common import against_figures, against_target, compact, deciding_findings
-from silxl.report.wording import MODE_NAMES, listed, measure_name, method_name, sil, target_name
+from silxl.report.wording import MODE_NAMES, listed, method_name, sil, target_name
 from silxl.study.findings import DEFAULT_APPLIED
 from silxl.study.model import Settings, Sif, with_votes
 from silxl.study.output.sif_lines import headline
@@ -76,7 +76,7 @@ def _requirements(result: SifResult) -> Paragraph:
     if target:
         parts = [sil(target.sil), *([f"RRF {number(target.rrf, result.rrf)}"] if target.rrf else [])]
         if (limit := against_figures(result, result.limit)) is not None:
-            parts.append(f"{measure_name(result)} limit {scientific(limit)}")
+            parts.append(f"{result.sif.measure_name} limit {scientific(limit)}")
         sentences.append(f"Target ({', '.join(filter(None, target[2:]))}): {', '.join(parts)}")
     method = method_name(result.method) + (f" {sif.fault_tree}" if result.method == "fault tree" else "")
     second = ", with a second opinion by Markov" if result.second_opinion is not None else ", one opinion only"

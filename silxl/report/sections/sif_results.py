@@ -13,7 +13,7 @@ from silxl.quantities.units import HOURS_A_YEAR
 from silxl.report.document import Block, Fact, Facts, Paragraph
 from silxl.report.drawings import plots
 from silxl.report.sections.common import against_figures, against_target, compact, lacking_trip_inputs
-from silxl.report.wording import listed, measure_name, method_name, sil
+from silxl.report.wording import listed, method_name, sil
 from silxl.study.method_choice import with_pds_beta
 from silxl.study.model import Settings
 from silxl.study.output.tables import Entry, Field
@@ -51,7 +51,7 @@ def _limits(result: SifResult) -> Facts:
 
 
 def _by_group(result: SifResult) -> list[Block]:
-    name, tree = measure_name(result), result.method == "fault tree"
+    name, tree = result.sif.measure_name, result.method == "fault tree"
     fields = [Field("Group"), Field("Voting"), Field(f"{name}\n{method_name(result.method)}", "scientific")]
     fields += [Field(f"{name}\nMarkov", "scientific"), Field("Share", "percent"), Field("Type")]
     fields += [Field("SFF", "percent"), Field("HFT", "integer"), Field("Architecture\nallows")]
@@ -110,7 +110,7 @@ def _plot(result: SifResult, edition: int) -> list[Block]:
             if any(like.lambda_f or like.p_tif for like in likes):
                 note += " The curve leaves out systematic and test-independent failures."
             return [plots.pfd_plot(profile.times, profile.pfd, value, against_figures(result, result.limit), note)]
-    return [plots.level_plot(measure_name(result), value, against_figures(result, result.limit), note)]
+    return [plots.level_plot(result.sif.measure_name, value, against_figures(result, result.limit), note)]
 
 
 def _uncertainty(result: SifResult, settings: Settings) -> list[Block]:
@@ -121,7 +121,7 @@ def _uncertainty(result: SifResult, settings: Settings) -> list[Block]:
     if u.probability_of_meeting is not None:
         tiles.append(Fact("Meets the target in", judged(u.probability_of_meeting, 1), "percent"))
     note = f"From {u.samples} samples of the uncertain failure rates, with seed {settings.seed}."
-    return [Facts(f"Uncertainty of {measure_name(result)}", tiles), Paragraph(note, "note")]
+    return [Facts(f"Uncertainty of {result.sif.measure_name}", tiles), Paragraph(note, "note")]
 
 
 def _advice(result: SifResult) -> list[Block]:
@@ -133,18 +133,18 @@ def _advice(result: SifResult) -> list[Block]:
         sentences.append(f"The largest contribution comes from {advice.dominant_group}{term}.")
     if (longest := advice.max_test_interval) is not None:
         if isinf(longest):
-            sentences.append(f"The proof-test interval does not limit the {measure_name(result)}.")
+            sentences.append(f"The proof-test interval does not limit the {result.sif.measure_name}.")
         else:
             shown = f"{show(floor(longest), 'integer')} h ({number(Given(floor(longest / 73) / 10))} months)"
             sentences.append(
-                f"One proof-test interval for all groups meets the {measure_name(result)} target up to {shown}, "
+                f"One proof-test interval for all groups meets the {result.sif.measure_name} target up to {shown}, "
                 "with the other inputs as they are, defaults included."
             )
     words = " ".join(filter(None, [*sentences, advice.note]))
     blocks: list[Block] = [Paragraph("Advice", "heading"), Paragraph(words)] if words or advice.remedies else []
     if advice.remedies:
         fields = [Field("Change", "prose"), Field("Cell", "link")]
-        fields += [Field(measure_name(result), "scientific"), Field("Achieved"), Field("Trips a year", "number")]
+        fields += [Field(result.sif.measure_name, "scientific"), Field("Achieved"), Field("Trips a year", "number")]
         known, most = not lacking_trip_inputs(result), (result.sif.max_spurious_rate or 0) * HOURS_A_YEAR
         rows = []
         for r in advice.remedies:

@@ -8,7 +8,7 @@ from silxl.quantities.units import HOURS_A_YEAR
 from silxl.report.document import Block, Equation, EquationLine, Paragraph
 from silxl.report.equations.worked import CLOSED_FORMS, worked_equation
 from silxl.report.sections.common import against_target, compact, lacking_trip_inputs
-from silxl.report.wording import listed, measure_name
+from silxl.report.wording import listed
 from silxl.study.model import Group, Settings
 from silxl.study.output.tables import Entry, Field
 from silxl.study.results import SifResult
@@ -19,7 +19,7 @@ def working(result: SifResult, settings: Settings) -> list[Block]:
 
 
 def _equations(result: SifResult, edition: int) -> list[Block]:
-    name, total = measure_name(result), against_target(result, result.value)
+    name, total = result.sif.measure_name, against_target(result, result.value)
     if result.method == "fault tree":
         words = f"{name} is the probability of the top event of the fault tree {result.sif.fault_tree}, which is drawn "
         words += "and solved with the risk assessment."

@@ -25,10 +25,10 @@ from silxl.study.output.tables import Entry, Field, Table
 from silxl.study.resolve.credit import safety_time
 from silxl.study.results import ERROR, FAIL, SifResult, StudyResult
 from silxl.study.rows import Place
+from silxl.study.verdict.criteria import TARGET_KEYS
 from silxl.study.verdict.response import LIMIT_KEYS, response_of, seconds, time_limit
 
 OPEN = "OPEN"
-_TARGET_KEYS = ("target_sil", "required_rrf", "target_pfd", "target_pfh")
 _ON_SRS, _ON_SIFS, _ON_REGISTER = "SRS sheet", "SIFs sheet", "Register"
 
 
@@ -213,7 +213,7 @@ def _target(result: SifResult) -> _Item:
     parts = [sil(target.sil)]
     parts += [f"RRF at least {number(Given(target.rrf))}"] if target.rrf else []
     parts += [f"PFH at most {INPUTS['target_pfh'].show(result.sif.max_pfh)}"] if result.sif.max_pfh else []
-    typed = (result.sif.cell(key) for key in _TARGET_KEYS if key in result.sif.given)
+    typed = (result.sif.cell(key) for key in TARGET_KEYS if key in result.sif.given)
     origin = f" ({target.origin})" * (target.origin != "typed")
     return _Item("Target", ", ".join(parts) + origin, _cells([target.cell, *typed]))
 

@@ -8,7 +8,7 @@ from silxl.report.document import Block, Fact, Facts, Paragraph, Section
 from silxl.report.sections.common import against_target, compact, deciding_findings
 from silxl.report.sections.findings import recommendations
 from silxl.report.sections.risk import headlines
-from silxl.report.wording import listed, measure_name, sil, target_name
+from silxl.report.wording import listed, sil, target_name
 from silxl.study.findings import ILLUSTRATIVE_DATA
 from silxl.study.output.tables import Entry, Field, Table
 from silxl.study.results import SifResult, StudyResult
@@ -119,7 +119,7 @@ def _by_target(results: Sequence[SifResult]) -> Table:
 
 
 def _verdicts(title: str, results: Sequence[SifResult], thin_margin: float, brief: bool) -> Table:
-    measures = " or ".join(sorted({measure_name(result) for result in results}))
+    measures = " or ".join(sorted({result.sif.measure_name for result in results}))
     mixed = " or " in measures
     fields = [Field("SIF"), Field("Function", "prose"), Field("Target"), Field("Achieved")]
     fields += [Field(measures, "scientific"), Field("Margin", "number"), Field("Verdict", "status")]

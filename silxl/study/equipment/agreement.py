@@ -192,5 +192,5 @@ def _consequence(outcome: Outcome | None, use: Use) -> str:
     if outcome is None:
         return "With the worse data the SIF cannot be calculated."
     figure = scientific(max(outcome.figures.opinions), use.result.limit)
-    name = "PFDavg" if use.result.sif.mode == "low" else "PFH"
+    name = use.result.sif.measure_name
     return f"With the worse data {name} is {figure}, and the SIF fails: {outcome.shortfalls[0].kind.title}."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from silxl.calc.groups import Bools, Floats, Ints, Like
-from silxl.calc.ragged import ranges
+from silxl.calc.ragged import items_of
 from silxl.quantities.numbers import duration, first_few
 from silxl.study.advice.interval import fails_otherwise, follows_intervals, longest_intervals, minds_short_intervals
 from silxl.study.equipment.items import Item, Plant
@@ -157,7 +157,7 @@ def _drop_too_short(
     some = np.flatnonzero(given < allowed)
     minds = np.array([minds_short_intervals(scan.results[sif]) for sif in searches.sifs[some].tolist()], bool)
     some, count = some[minds | (given[some] < floor[some])], scan.count[searches.sifs]
-    changes = searches.changes[ranges((np.cumsum(count) - count)[some], count[some])]
+    changes = searches.changes[items_of(count, some)]
     typed = {"test_interval": np.where(changes, np.repeat(given[some], count[some]), np.nan)}
     for search, highest in zip(some.tolist(), scan.opinions(searches.sifs[some], typed)[1].tolist(), strict=True):
         own, result = found[searches.items[search]], scan.results[searches.sifs[search]]

@@ -210,7 +210,7 @@ def _note(late: _Overdue, outcome: _Outcome | None, last_day: date | None) -> st
 
 
 def _warnings(late: LateSif) -> Iterator[Finding]:
-    result, name = late.result, "PFDavg" if late.result.sif.mode == "low" else "PFH"
+    result, name = late.result, late.result.sif.measure_name
     effect = [late.note] * bool(late.note)
     if late.stretched is not None:
         effect.insert(0, f"Over the stretched cycle the SIF's {name} is {scientific(late.stretched, result.limit)}.")

@@ -75,7 +75,7 @@ class Sweep:
 
     @property
     def measure(self) -> str:
-        return "PFDavg" if self.results[0].sif.mode == "low" else "PFH"
+        return self.results[0].sif.measure_name
 
     @property
     def limit(self) -> float | None:

@@ -14,7 +14,7 @@ from silxl.study.model import Sif
 from silxl.study.status import Target
 
 _PFH_PER_PFD = PFH_LIMITS[0] / PFD_LIMITS[0]
-_TARGET_KEYS = ("target_sil", "required_rrf", "target_pfd", "target_pfh")
+TARGET_KEYS = ("target_sil", "required_rrf", "target_pfd", "target_pfh")
 
 
 def below(value: float, limit: float) -> bool:
@@ -86,7 +86,7 @@ def target_of(sif: Sif, assessed: Target | None, findings: list[Finding]) -> Tar
     sil = max(sif.target_sil or 0, assessed.sil if assessed else 0, _sil_for(most, low) if 0 < most < inf else 0)
     if not sil and most == inf:
         return None
-    origin, cell = "typed", sif.cell(next(filter(sif.given.__contains__, _TARGET_KEYS), "tag"))
+    origin, cell = "typed", sif.cell(next(filter(sif.given.__contains__, TARGET_KEYS), "tag"))
     if assessed:
         _check_typed_target(sif, assessed, findings)
         if assessed.sil >= sil or (assessed.rrf and assessed.rrf == rrf):

@@ -10,7 +10,7 @@ from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study import findings as f
 from silxl.study.figures import SifFigures
 from silxl.study.findings import Finding
-from silxl.study.model import Group, Settings, Sif
+from silxl.study.model import Group, Settings
 from silxl.study.results import SifResult
 from silxl.study.status import ERROR, FAIL, NO_TARGET, PASS, Target
 from silxl.study.verdict.constraints import raises_capability
@@ -51,14 +51,10 @@ def set_status(result: SifResult) -> None:
     result.status = _STATUS_BY_GRAVEST.get(result.findings[0].severity, otherwise) if result.findings else otherwise
 
 
-def _figure_name(sif: Sif) -> str:
-    return "PFDavg" if sif.mode == "low" else "PFH"
-
-
 def _thin_margin(figures: SifFigures, target: Target, limit: float) -> Finding:
     worst = max(figures.value, figures.second_opinion or 0.0)
     uses = f"{scientific(worst, limit)} uses {percent(worst / limit, 1, decimals=0)}"
-    message = f"{_figure_name(figures.sif)} {uses} of its limit, {scientific(limit, worst)}."
+    message = f"{figures.sif.measure_name} {uses} of its limit, {scientific(limit, worst)}."
     return f.THIN_MARGIN.at(target.cell, message)
 
 
@@ -66,7 +62,7 @@ def _on_probability(
     result: SifResult, figures: SifFigures, missed: list[f.Kind], target: Target, limits: Bounds
 ) -> Iterator[Finding]:
     sif, value, second, limit = result.sif, figures.value, figures.second_opinion, limits.limit
-    name = _figure_name(sif)
+    name = sif.measure_name
     if f.TARGET_MISSED in missed:
         needs = f"SIL {min(target.sil, 4)} needs less than {scientific(limits.band, digits=1)}"
         yield f.TARGET_MISSED.at(target.cell, f"{name} is {scientific(value, *limits)}; {needs}.")

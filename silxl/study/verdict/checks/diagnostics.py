@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from silxl.calc.groups import Like, Vote
@@ -29,7 +28,6 @@ DIAGNOSTICS_UNPROVEN = f.declare("DIAGNOSTICS_UNPROVEN", "warning",
     title="Speed of diagnostics not shown", reservation=True)
 # fmt: on
 _KEY = "diagnostic_interval"
-_duration = lru_cache(maxsize=256)(duration)
 
 
 class _Doubt(NamedTuple):
@@ -82,7 +80,7 @@ def _as_counted(sif: Sif) -> Iterator[f.Finding]:
                 message = f"{_runs(e)}, {_against(sif)}. Its λDD counts as λDU."
                 yield DIAGNOSTICS_TOO_SLOW.at((e.place if _KEY in e.typed else row.place).cell(_KEY), message)
         if row.repair_and_wait:
-            wait = _duration(row.repair_and_wait[1])
+            wait = duration(row.repair_and_wait[1])
             message = f"The time to restore {row.name} is its MTTR, and {wait} until the diagnostics run."
             yield f.DEFAULT_APPLIED.at(row.place.cell("mttr"), message, "Give the MTTR without the time to detect.")
 

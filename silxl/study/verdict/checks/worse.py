@@ -23,7 +23,7 @@ def overturns(result: SifResult, more: float) -> bool:
 def figure_with(result: SifResult, more: float) -> str:
     """Words such as "PFDavg is 1.12E-03, which misses the target"."""
     value = (result.value or 0.0) + more
-    words = f"{'PFDavg' if result.sif.mode == 'low' else 'PFH'} is {scientific(value, result.limit)}"
+    words = f"{result.sif.measure_name} is {scientific(value, result.limit)}"
     if not overturns(result, more):
         return words
     return f"{words}, {'which' if value >= (result.limit or 0.0) else 'and the second opinion'} misses the target"
