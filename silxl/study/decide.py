@@ -10,7 +10,7 @@ from math import fsum, isfinite
 from silxl.calc import markov
 from silxl.study import findings as f
 from silxl.study.figures import GroupFigures, SifFigures, total
-from silxl.study.method_choice import closed_form_findings, markov_findings, with_pds_beta
+from silxl.study.method_choice import closed_form_findings, group_for_markov, markov_findings
 from silxl.study.model import Sif, Study
 from silxl.study.results import GroupResult, SifResult
 from silxl.study.scan import Scan
@@ -89,7 +89,7 @@ def _method_findings(sif: Sif, groups: Sequence[GroupFigures]) -> Iterator[f.Fin
 def _record(result: SifResult, figures: SifFigures, edition: int) -> None:
     sif, by_markov = figures.sif, figures.by_markov
     if by_markov and sif.method == "pds":
-        result.sif = replace(sif, groups=[with_pds_beta(group, edition) for group in sif.groups])
+        result.sif = replace(sif, groups=[group_for_markov(group, sif.method, edition) for group in sif.groups])
     result.method = "fault tree" if sif.fault_tree else "markov" if by_markov else sif.method
     result.figures, result.value, result.second_opinion = figures, figures.value, figures.second_opinion
     result.pds, result.spurious_trip_rate = figures.pds, figures.spurious_trip_rate

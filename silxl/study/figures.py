@@ -14,7 +14,7 @@ import numpy as np
 from silxl.calc import markov, methods, pds, spurious
 from silxl.calc.groups import Bools, Floats, Groups, Like, Vote
 from silxl.columns import records
-from silxl.study.method_choice import ACROSS_GROUPS, markov_refuses, with_pds_beta, with_pds_betas
+from silxl.study.method_choice import ACROSS_GROUPS, group_for_markov, groups_for_markov, markov_refuses
 from silxl.study.model import Group, Sif
 from silxl.study.verdict.constraints import Constraints, constraints
 
@@ -135,12 +135,17 @@ def first_opinion(
 
 def markov_opinion(g: Groups, method: str, measure: str, edition: int, exact_below: Floats | float = inf) -> Floats:
     """Markov on a method's assumptions: with PDS's common cause, and with ISA's systematic term added."""
-    scaled = with_pds_betas(g, edition) if method == "pds" else g
-    return first_opinion(scaled, "markov", measure, edition, exact_below) + g.lambda_f * g.test_interval / 2
+    scaled = groups_for_markov(g, method, edition)
+    return first_opinion(scaled, "markov", measure, edition, exact_below) + systematic_term(g)
+
+
+def systematic_term(g: Groups) -> Floats:
+    """What ISA adds to a PFDavg, and Markov does not model."""
+    return g.lambda_f * g.test_interval / 2
 
 
 def _of_votes(groups: Iterable[Group], method: str, measure: str, edition: int, exact_below: float) -> list[Opinions]:
-    scaled = (with_pds_beta(group, edition) if method == "pds" else group for group in groups)
+    scaled = (group_for_markov(group, method, edition) for group in groups)
     votes = [group.structure for group in scaled if isinstance(group.structure, Vote)]
     values = first_opinion(votes, "markov", measure, edition, exact_below).tolist()
     return [Opinions(x, spurious.vote_rate(vote), (ACROSS_GROUPS,)) for x, vote in zip(values, votes, strict=True)]
@@ -150,7 +155,7 @@ def _of_channels(g: Groups, method: str, measure: str, edition: int, exact_below
     unmodelled = {} if method == "markov" else methods.unmodelled(method, measure, g)
     by_markov = (
         markov_opinion(g, method, measure, edition, exact_below).tolist(),
-        spurious.rate(with_pds_betas(g, edition) if method == "pds" else g, "markov", edition).tolist(),
+        spurious.rate(groups_for_markov(g, method, edition), "markov", edition).tolist(),
         _keys_by_group(unmodelled, len(g)),
     )
     if method == "markov" or "measure" in unmodelled:

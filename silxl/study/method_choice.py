@@ -35,9 +35,11 @@ def markov_refuses(row: Group) -> list[str]:
     )
 
 
-def with_pds_beta(group: Group, edition: int) -> Group:
-    """The group with the common cause that PDS gives its voting, for the Markov model."""
-    old, members = group.structure, tuple(with_pds_beta(member, edition) for member in group.members)
+def group_for_markov(group: Group, method: str, edition: int) -> Group:
+    """The group as Markov takes it under that method: PDS gives each voting its own common cause."""
+    if method != "pds":
+        return group
+    old, members = group.structure, tuple(group_for_markov(member, method, edition) for member in group.members)
     beta, beta_d = _pds_betas(group.voting.m, group.voting.n, old, edition)
     new = replace(old, beta=float(beta), beta_d=float(beta_d))
     if not isinstance(new, Like):
@@ -45,7 +47,10 @@ def with_pds_beta(group: Group, edition: int) -> Group:
     return replace(group, structure=new, members=members)
 
 
-def with_pds_betas(g: Groups, edition: int) -> Groups:
+def groups_for_markov(g: Groups, method: str, edition: int) -> Groups:
+    """As `group_for_markov`, on arrays."""
+    if method != "pds":
+        return g
     beta, beta_d = _pds_betas(g.m, g.n, g, edition)
     return replace(g, beta=beta, beta_d=beta_d)
 

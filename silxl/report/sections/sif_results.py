@@ -14,7 +14,7 @@ from silxl.report.document import Block, Fact, Facts, Paragraph
 from silxl.report.drawings import plots
 from silxl.report.sections.common import against_figures, against_target, compact, lacking_trip_inputs
 from silxl.report.wording import listed, method_name, sil
-from silxl.study.method_choice import with_pds_beta
+from silxl.study.method_choice import group_for_markov
 from silxl.study.model import Settings
 from silxl.study.output.tables import Entry, Field
 from silxl.study.resolve.credit import safety_time
@@ -95,7 +95,7 @@ def _plot(result: SifResult, edition: int) -> list[Block]:
     elif not result.sif.groups:
         note = "The fault tree gives the average over time."
     else:
-        groups = [with_pds_beta(group, edition) if result.method == "pds" else group for group in result.sif.groups]
+        groups = [group_for_markov(group, result.method, edition) for group in result.sif.groups]
         try:
             profile = markov.profile([group.structure for group in groups])
         except InputError as error:

@@ -14,8 +14,8 @@ from silxl.calc.groups import Bools, Floats, Groups, Ints, Like, Vote
 from silxl.calc.markov import pfdavg_at_most, pfdavg_of_votes_at_most
 from silxl.calc.ragged import ranges
 from silxl.columns import column
-from silxl.study.figures import Opinions, first_opinion, markov_opinion
-from silxl.study.method_choice import with_pds_beta, with_pds_betas
+from silxl.study.figures import Opinions, first_opinion, markov_opinion, systematic_term
+from silxl.study.method_choice import group_for_markov, groups_for_markov
 from silxl.study.model import Group
 from silxl.study.scan.rows import Rows, Typed
 
@@ -108,7 +108,7 @@ class Trial:
         if self._measure != "pfdavg" or self._method == "pds":
             return wanted
         bounded = wanted & ~np.isnan(limit)
-        self._fill(MARKOV, bounded, lambda g: pfdavg_at_most(g) + g.lambda_f * g.test_interval / 2)
+        self._fill(MARKOV, bounded, lambda g: pfdavg_at_most(g) + systematic_term(g))
         at, votes = self._votes_of(bounded)
         self._table[MARKOV, at] = pfdavg_of_votes_at_most(votes)
         passes = self._sum(MARKOV) < limit * (1 - _CLEAR)
@@ -149,11 +149,11 @@ class Trial:
         return self._votes_at[wanted], list(compress(self._votes, wanted.tolist()))
 
     def _for_markov(self, g: Groups) -> Groups:
-        return with_pds_betas(g, self._edition) if self._method == "pds" else g
+        return groups_for_markov(g, self._method, self._edition)
 
     def _with_members(self, votes: Sequence[Group], members: Groups) -> list[Vote]:
         likes = iter(self._for_markov(members).likes())
-        scaled = [(with_pds_beta(x, self._edition) if self._method == "pds" else x).structure for x in votes]
+        scaled = [group_for_markov(x, self._method, self._edition).structure for x in votes]
         return [_with_likes(vote, likes) for vote in scaled if isinstance(vote, Vote)]
 
 

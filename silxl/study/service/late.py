@@ -16,7 +16,7 @@ from silxl.calc import markov
 from silxl.calc.groups import Bools, Floats, Ints, Like, Vote
 from silxl.quantities.numbers import counted, listed, scientific
 from silxl.study.findings import Finding
-from silxl.study.method_choice import with_pds_beta
+from silxl.study.method_choice import group_for_markov
 from silxl.study.results import SifResult
 from silxl.study.scan import Scan
 from silxl.study.service.findings import TEST_DATE_UNKNOWN, TEST_OVERDUE
@@ -190,7 +190,7 @@ def _pfds_now(
         ages = {x.group.place: (as_of - x.last).days * DAY / x.interval if x.last else 1.0 for x in tests[sif.tag]}
         for group, _, _ in each.result.figures.groups if each.result.figures and outcome and sif.mode == "low" else ():
             share = max(_YOUNGEST, *[ages[row.place] for row in channel_rows(group)])
-            scaled = with_pds_beta(group, scan.what_if.calculator.edition) if sif.method == "pds" else group
+            scaled = group_for_markov(group, sif.method, scan.what_if.calculator.edition)
             parts.append((n, _aged(scaled.structure, share)))
     totals: dict[int, float] = defaultdict(float)
     peaks = markov.peaks_and_bands([[part] for _, part in parts])[0].tolist() if parts else []

@@ -20,7 +20,7 @@ from silxl.columns import column, records
 from silxl.quantities.numbers import listed
 from silxl.quantities.voting import Voting
 from silxl.study.figures import SifFigures, first_opinion
-from silxl.study.method_choice import with_pds_beta
+from silxl.study.method_choice import group_for_markov
 from silxl.study.model import Group, Sif
 from silxl.study.resolve.certificates import is_certified
 from silxl.study.resolve.credit import too_slow
@@ -144,7 +144,7 @@ def _with_smaller_votes(cases: Sequence[tuple[SifFigures, set[Place]]], edition:
             if group.members and sif.measure == measure
         }
         if votes:
-            parts = [(with_pds_beta(x, edition) if sif.method == "pds" else x).structure for sif, x in votes.values()]
+            parts = [group_for_markov(x, sif.method, edition).structure for sif, x in votes.values()]
             values[list(votes)] = first_opinion(parts, "markov", measure, edition)
             limits = constraints([vote for _, vote in votes.values()], [measure == "pfh"] * len(votes))
             sils[list(votes)] = column(limits, "sil_architecture")
