@@ -11,6 +11,7 @@ from itertools import compress, islice
 
 import numpy as np
 
+from silxl.calc.ragged import ranges
 from silxl.quantities.inputs import CLAIM_KEYS, DEVICE_KEYS, FIGURE_KEYS
 from silxl.quantities.values import RATE
 from silxl.register.tables.blocks import Block, find_blocks
@@ -102,7 +103,7 @@ def _carried(cells: CellArrays, merged: list[Area], rows: list[int]) -> CellArra
     starts = numbers.searchsorted(tops.rows, "right")
     ends = [bottoms[place] for place in zip(tops.rows.tolist(), tops.columns.tolist(), strict=True)]
     counts = numbers.searchsorted(ends, "right") - starts
-    below = np.arange(counts.sum()) + (starts - (counts.cumsum() - counts)).repeat(counts)
+    below = ranges(starts, counts)
     return CellArrays(numbers[below], tops.columns.repeat(counts), tops.values.repeat(counts))
 
 

@@ -33,7 +33,7 @@ def _equations(result: SifResult, edition: int) -> list[Block]:
         rows: list[list[Entry]] = []
         for g in result.groups:
             rows.append([g.group.name, _model(g.group), against_target(result, g.value)])
-            rows += [[f"– {member.name}", _model(member), None] for member in list(g.group.walk())[1:]]
+            rows += [[f"– {member.name}", _model(member), None] for member in g.group.walk()[1:]]
         fields = [Field("Group"), Field("Model", "prose"), Field(name, "scientific")]
         return [*blocks, Paragraph(words), compact("", fields, [*rows, ["Total", None, total]])]
     for g in result.groups:
