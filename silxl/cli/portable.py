@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     check_writable(output)
     with naming(path):
         stored = store(editor, path)
-    backup = f" The old file is {keep_backup(path)}." if output.exists() and output.samefile(path) else ""
+    backup = f" The old file is {keep_backup(output)}." if output.exists() else ""
     editor.save(output)
     print(f"{output}: functions stored: {stored.functions}; formulas that call silxl: {stored.formulas.count}.{backup}")
     notes = [f"{name} is not stored, as the workbook has a name or table {name} of its own." for name in stored.taken]

@@ -44,6 +44,6 @@ def _relink(path: Path, output: Path | None) -> str:
         if output.exists():
             raise FileError(f"{output} exists already. Remove it, or name the new file with -o.")
     check_writable(output)
-    backup = f" The old file is {keep_backup(path)}." if output.exists() and output.samefile(path) else ""
+    backup = f" The old file is {keep_backup(output)}." if output.exists() else ""
     editor.save(output)
     return f"{output}: formulas mended: {result.formulas}; links removed: {result.links_removed}.{kept}{backup}"

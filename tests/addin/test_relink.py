@@ -103,3 +103,13 @@ def test_a_bad_file_does_not_stop_the_others(tmp_path, capsys):
     assert main(["relink", str(tmp_path / "absent.xlsx"), str(path)]) == 2
     assert "absent.xlsx" in capsys.readouterr().err
     assert column(tmp_path / "book.relinked.xlsx") == ["=RRF(0.1)"]
+
+
+@pytest.mark.parametrize("command", ["relink", "portable"])
+def test_another_workbook_that_the_output_replaces_is_kept(tmp_path, capsys, command):
+    path = write_linked(tmp_path / "book.xlsx", ["=_xludf.RRF(0.1)"], [])
+    other = write_linked(tmp_path / "other.xlsx", ["=1+1"], [])
+    before = other.read_bytes()
+    assert main([command, str(path), "-o", str(other)]) == 0
+    assert "other.backup.xlsx" in capsys.readouterr().out
+    assert (tmp_path / "other.backup.xlsx").read_bytes() == before != other.read_bytes()
