@@ -19,6 +19,7 @@ from silxl.study import findings as f
 from silxl.study.advice import changes as c
 from silxl.study.advice.changes import Cells, Change, Levers
 from silxl.study.advice.others import Others, some_of
+from silxl.study.advice.prospects import is_hopeless
 from silxl.study.advice.wording import describe
 from silxl.study.model import Group, Study
 from silxl.study.results import Remedy, SifResult
@@ -210,13 +211,20 @@ def _first_that_pass(designs: Sequence[_Design], what_if: WhatIf, others: Others
         if all(x.kind in ON_PROBABILITY for x in unmet):
             open_.append((design, c.shorter_intervals(groups, c.ALL_INTERVALS)))
     found = []
-    while now := [(design, steps, change) for design, steps in open_ if (change := next(steps, None))]:
+    while now := [(design, steps, change) for design, steps in open_ if (change := _next_to_try(design, steps))]:
         tried = _changed([(design, change) for design, _, change in now], what_if)
         passing = _judged(tried, what_if, others)
         found += passing
         ended = {design for design in passing if not (design.thin or design.harms)}
         open_ = [(design, steps) for (design, steps, _), new in zip(now, tried, strict=True) if new not in ended]
     return found
+
+
+def _next_to_try(design: _Design, steps: Iterator[Change]) -> Change | None:
+    for change in steps:
+        if not is_hopeless(design.outcome.figures, change.cells, design.result.limit or inf):
+            return change
+    return None
 
 
 def _most_helpful(designs: Sequence[_Design], what_if: WhatIf) -> list[_Design]:
