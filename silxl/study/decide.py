@@ -22,7 +22,8 @@ from silxl.study.verdict.claims import unreproduced
 from silxl.study.verdict.criteria import target_of
 from silxl.study.verdict.example import check_example
 from silxl.study.verdict.judge import judge, set_status
-from silxl.study.verdict.plausibility import implausible_inputs
+from silxl.study.verdict.parts import Parts
+from silxl.study.verdict.plausibility import check_plausibility
 from silxl.study.what_if import WhatIf
 
 
@@ -62,15 +63,16 @@ def decide_and_scan(results: Sequence[SifResult], study: Study, tree_pfd: Mappin
         if figures:
             _record(result, figures, settings.pds_edition)
             judge(result, figures, settings)
-            result.findings += implausible_inputs(result)
-            if sif.claims:
-                result.findings += unreproduced(result)
         elif not f.has(result.findings, "error"):
             result.findings += _why_no_figures(sif, own)
+    check_plausibility(parts := Parts([result for result in readable if result.figures]))
+    for result in parts.results:
+        if result.sif.claims:
+            result.findings += unreproduced(result)
         set_status(result)
-    calculated = [result for result in readable if result.status != ERROR]
+    calculated = [result for result in parts.results if result.status != ERROR]
     scan = Scan.of([result for result in calculated if result.groups], what_if)
-    check_credit(calculated, scan)
+    check_credit(parts if len(calculated) == len(parts.results) else Parts(calculated), scan)
     check_example(calculated)
     check_assumptions(scan)
     for result in results:

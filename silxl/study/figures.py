@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
+from itertools import compress, repeat
 from math import fsum, inf, isfinite, nan
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +20,14 @@ from silxl.study.model import Group, Sif
 from silxl.study.verdict.constraints import Constraints, constraints
 
 _PDS_MEASURES = ("p_tif", "csu", "dtu", "csu_tot")
+_opinions, _method_and_measure = attrgetter("opinions"), attrgetter("method", "measure")
 _INPUTS_OF_VOTE = attrgetter(*(field.name for field in fields(Vote) if field.name != "members"))
 
 
 class Opinions(NamedTuple):
     """One group by the closed form of its SIF's method, and by Markov on the same assumptions."""
 
+    inputs: Hashable  # the group's, by `inputs_of`
     markov: float  # NaN where the model is too large
     markov_trips: float
     unmodelled: tuple[str, ...]  # inputs that the closed form cannot model; with any, the fields below mean nothing
@@ -61,8 +64,8 @@ def total(sif: Sif, groups: Sequence[GroupFigures], tree_pfd: float | None = Non
     """Adds up groups in series; None if no method can. Beside a fault tree's PFD they are the second opinion."""
     if tree_pfd is None if sif.fault_tree else not groups:
         return None
-    each = zip(*[own.opinions for own in groups], strict=True) if groups else [()] * len(Opinions._fields)
-    by_markov_each, trips, unmodelled, closed_form, closed_form_trips, _, losses, _ = each
+    each = zip(*map(_opinions, groups), strict=True) if groups else [()] * len(Opinions._fields)
+    _, by_markov_each, trips, unmodelled, closed_form, closed_form_trips, _, losses, _ = each
     value = second = fsum(by_markov_each)
     if by_markov := sif.method == "markov" or any(unmodelled):  # no input is ignored
         if any(markov_refuses(row) for own in groups for row in own.group.walk()):
@@ -92,27 +95,22 @@ class Calculator:
 
     def figures(self, groups: Sequence[tuple[Sif, Group]]) -> list[GroupFigures]:
         """Each group by the method and demand mode of its SIF."""
-        batches: dict[tuple[str, str], list[int]] = defaultdict(list)
-        for index, (sif, _) in enumerate(groups):
-            batches[sif.method, sif.measure].append(index)
-        bare = [group for _, group in groups]
-        opinions: list[Any] = [None] * len(groups)
-        for (method, measure), positions in batches.items():
-            found = self._opinions([bare[index] for index in positions], method, measure)
-            for index, own in zip(positions, found, strict=True):
-                opinions[index] = own
-        limits = constraints(bare, [sif.mode != "low" for sif, _ in groups])
+        sifs, bare = [sif for sif, _ in groups], [group for _, group in groups]
+        ways = list(map(_method_and_measure, sifs))
+        found = {way: self._opinions([*compress(bare, map(way.__eq__, ways))], *way) for way in dict.fromkeys(ways)}
+        opinions = map(next, map(found.__getitem__, ways))
+        limits = constraints(bare, [sif.mode != "low" for sif in sifs])
         return records(GroupFigures, bare, opinions, limits)
 
-    def _opinions(self, groups: Sequence[Group], method: str, measure: str) -> Iterable[Opinions]:
+    def _opinions(self, groups: Sequence[Group], method: str, measure: str) -> Iterator[Opinions]:
         known, keys = self._known[method, measure], [inputs_of(group.structure) for group in groups]
         new = {key: group for key, group in zip(keys, groups, strict=True) if key not in known}
         how = method, measure, self.edition, self._exact_below
         if likes := [key for key in new if isinstance(key, bytes)]:
-            known.update(zip(likes, _of_channels(Groups.unpacked(likes), *how), strict=True))
+            known.update(zip(likes, _of_channels(likes, *how), strict=True))
         if len(likes) < len(new):
             votes = {key: group for key, group in new.items() if group.members}
-            known.update(zip(votes, _of_votes(votes.values(), *how), strict=True))
+            known.update(zip(votes, _of_votes(votes, *how), strict=True))
         return map(known.__getitem__, keys)
 
 
@@ -144,16 +142,20 @@ def systematic_term(g: Groups) -> Floats:
     return g.lambda_f * g.test_interval / 2
 
 
-def _of_votes(groups: Iterable[Group], method: str, measure: str, edition: int, exact_below: float) -> list[Opinions]:
-    scaled = (group_for_markov(group, method, edition) for group in groups)
+def _of_votes(
+    groups: dict[Hashable, Group], method: str, measure: str, edition: int, exact_below: float
+) -> list[Opinions]:
+    scaled = (group_for_markov(group, method, edition) for group in groups.values())
     votes = [group.structure for group in scaled if isinstance(group.structure, Vote)]
     values = first_opinion(votes, "markov", measure, edition, exact_below).tolist()
-    return [Opinions(x, spurious.vote_rate(vote), (ACROSS_GROUPS,)) for x, vote in zip(values, votes, strict=True)]
+    return list(map(Opinions, groups, values, map(spurious.vote_rate, votes), repeat((ACROSS_GROUPS,))))
 
 
-def _of_channels(g: Groups, method: str, measure: str, edition: int, exact_below: float) -> list[Opinions]:
+def _of_channels(likes: list[bytes], method: str, measure: str, edition: int, exact_below: float) -> list[Opinions]:
+    g = Groups.unpacked(likes)
     unmodelled = {} if method == "markov" else methods.unmodelled(method, measure, g)
     by_markov = (
+        likes,
         markov_opinion(g, method, measure, edition, exact_below).tolist(),
         spurious.rate(groups_for_markov(g, method, edition), "markov", edition).tolist(),
         _keys_by_group(unmodelled, len(g)),

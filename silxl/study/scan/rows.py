@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -28,15 +29,17 @@ _as_typed = attrgetter(*CHANNEL_RATES, *_CERTIFICATE, "has_rates", "ptc", "diagn
 
 
 class Rows:
-    """`sif_of` gives each of the `rows` its position in `sifs`. Methods take positions of rows, which may repeat.
+    """`packed` are the inputs of the `rows`, and `sif_of` gives each its position in `sifs`.
 
-    `follows_interval` marks the rows in which the test interval changes what a certificate counts for.
+    Methods take positions of rows, which may repeat. `follows_interval` marks the rows in which the test interval changes what a certificate counts for.
     """
 
-    def __init__(self, rows: Sequence[Group], sifs: Sequence[Sif], sif_of: Ints, study: Study) -> None:
+    def __init__(
+        self, rows: Sequence[Group], packed: Sequence[Any], sifs: Sequence[Sif], sif_of: Ints, study: Study
+    ) -> None:
         self._rows, self._sifs, self._sif_of, self._study = rows, sifs, sif_of, study
-        self._packed = [row.structure.packed() for row in rows if isinstance(row.structure, Like)]
-        self.inputs = Groups(*map(_view_if_constant, attrgetter(*FIELD_TYPES)(Groups.unpacked(self._packed))))
+        self._packed = packed
+        self.inputs = Groups(*map(_view_if_constant, attrgetter(*FIELD_TYPES)(Groups.unpacked(packed))))
         self.certified_up_to = np.array([row.interval_range[1] for row in rows])
         # The figure of a whole row is the same at any interval up to the one that its certificate states.
         g = self.inputs

@@ -78,7 +78,7 @@ def constraints(
     """A group's weakest element sets its limit. `elsewhere` is the HFT that each has from other groups."""
     if not groups:
         return []
-    rows, hfts, counts = rows_with_hft(groups)
+    rows, hfts, counts = _rows_with_hft(groups)
     of_row = np.repeat(np.arange(len(groups)), counts)
     in_row = [len(row.elements) for row in rows]
     elements = [e for row in rows for e in row.elements]
@@ -105,16 +105,11 @@ def constraints(
     return records(Constraints, lowest_hft, [None if x == inf else x for x in lowest_sff], lowest_sil, by_capability)
 
 
-def rows_with_hft(groups: Sequence[Group]) -> tuple[list[Group], Ints, Ints]:
+def _rows_with_hft(groups: Sequence[Group]) -> tuple[list[Group], Ints, Ints]:
     """The rows of channels of all groups, the HFT of each, and how many each group has."""
-    rows, hfts, counts = list[Group](), list[int](), np.ones(len(groups), np.int64)
-    for index, group in enumerate(groups):
-        if group.members:
-            own = dict(channels_with_hft(group))
-            rows += own
-            hfts += own.values()
-            counts[index] = len(own)
-        else:
-            rows.append(group)
-            hfts.append(group.voting.hft)
+    rows, counts = list(groups), np.ones(len(groups), np.int64)
+    hfts = [n - m for m, n, _ in [group.voting for group in groups]]
+    for index in reversed([index for index, group in enumerate(groups) if group.members]):
+        own = dict(channels_with_hft(groups[index]))
+        rows[index : index + 1], hfts[index : index + 1], counts[index] = own, own.values(), len(own)
     return rows, np.array(hfts), counts

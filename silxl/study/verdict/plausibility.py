@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import lcm
 
 from silxl.calc.architecture import coverage_short, dc
@@ -11,54 +12,79 @@ from silxl.quantities.numbers import Given, number, percent
 from silxl.quantities.units import HOURS_A_YEAR
 from silxl.study import findings as f
 from silxl.study.findings import Finding
-from silxl.study.model import FINAL_ELEMENT, LOGIC, SENSOR, Group, Sif
+from silxl.study.model import FINAL_ELEMENT, LOGIC, SENSOR, Element, Group, Sif
 from silxl.study.results import SifResult
 from silxl.study.verdict.criteria import below
+from silxl.study.verdict.parts import Parts
 
 MOST_EXPOSURE = 0.1
 PLAUSIBLE_BETA = (0.005, 0.25)
 _WEEK = 168.0
+_NEEDED = (SENSOR, LOGIC, FINAL_ELEMENT)
 
 
-def implausible_inputs(result: SifResult) -> list[Finding]:
-    sif, found = result.sif, list[Finding]()
-    if groups := sif.walk():
-        found += _completeness(sif, groups, result.target is not None)
-    if sif.demand_rate is not None:
-        found += _demands(sif, sif.demand_rate, groups)
-    for group in groups:
-        if group.voting.hft and _has_rates(group):
-            found += _common_cause(group)
-            if group.members:
-                found += _drifting_tests(group)
-        if isinstance(group.structure, Like):
-            found += _channels(group, group.structure, result.method)
-    return found
+def check_plausibility(parts: Parts) -> None:
+    """Adds to the findings of SIFs that have figures."""
+    for result in parts.results:
+        if groups := (sif := result.sif).walk():
+            present = {group.subsystem for group in groups}
+            if not present.issuperset(_NEEDED) or len(present) < len(groups):
+                result.findings += _completeness(sif, present)
+            if result.target and (unknown := _capability_unknown(groups)):
+                result.findings.append(unknown)
+        if sif.demand_rate is not None:
+            result.findings += _demands(sif, sif.demand_rate, groups)
+    least, most = PLAUSIBLE_BETA
+    for result, group in parts.rows:
+        part = group.structure
+        if not (part.beta_d and least <= part.beta <= most) and group.voting.hft and _has_rates(group):
+            result.findings += _common_cause(group)
+        if isinstance(part, Like):
+            _check_tests(result, group, part)
+        elif group.voting.hft and _has_rates(group):
+            result.findings += _drifting_tests(group)
+    for result, group, e in parts.devices:
+        if e.useful_life is not None and isinstance(group.structure, Like):
+            result.findings += _life(e, e.useful_life, group.structure)
+        if (
+            group.route != "1H"
+            and e.has_rates
+            and coverage_short(group.route, dc(e.lambda_du, e.lambda_dd), e.type == "A")
+        ):
+            message = f"{e.name} counts as type B, with DC below 60 %."
+            result.findings.append(f.LOW_DIAGNOSTICS.at(e.place.cell("type"), message))
 
 
 def _has_rates(group: Group) -> bool:
-    for element in group.elements:
-        if element.has_rates:
-            return True
-    return any(map(_has_rates, group.members))
+    return any(e.has_rates for row in group.walk() for e in row.elements)
 
 
-def _completeness(sif: Sif, groups: list[Group], has_target: bool) -> Iterator[Finding]:
-    present = {group.subsystem for group in groups}
-    if missing := [name for name in (SENSOR, LOGIC, FINAL_ELEMENT) if name not in present]:
+def _completeness(sif: Sif, present: set[str]) -> Iterator[Finding]:
+    if missing := [name for name in _NEEDED if name not in present]:
         yield f.SUBSYSTEM_MISSING.at(sif.cell("subsystem"), f"{sif.tag} has no row for: {', '.join(missing)}.")
     seen: dict[object, Group] = {}
-    for group in sif.groups if len(present) < len(groups) else ():
+    for group in sif.groups:
         rates = (group.voting, *(e.lambda_du for e in group.elements)) if "group" not in group.typed else None
         first = seen.setdefault((group.subsystem, rates or group.name.casefold()), group)
         if first is not group:
             yield f.DUPLICATE_ROW.at(group.place.cell("group"), f"{group.name} repeats {first.place.cell('group')}.")
-    if has_target and (unknown := [e for group in groups for e in group.elements if e.capability is None]):
-        place = unknown[0].place
-        named = "capability" in place.layout.columns
-        whose = f" for {', '.join(dict.fromkeys(e.name for e in unknown))}" if named else ""
-        message = f"Systematic capability is not given{whose}, and so is not checked."
-        yield f.CAPABILITY_UNKNOWN.at(place.blank("capability"), message)
+
+
+def _capability_unknown(groups: list[Group]) -> Finding | None:
+    for group in groups:
+        for e in group.elements:
+            if e.capability is not None:
+                continue
+            if "capability" not in e.place.layout.columns:
+                return _without_capability(e.place.blank("capability"), "")
+            names = dict.fromkeys([x.name for row in groups for x in row.elements if x.capability is None])
+            return _without_capability(e.place.cell("capability"), f" for {', '.join(names)}")
+    return None
+
+
+@lru_cache(maxsize=16)  # without the column, all SIFs share one
+def _without_capability(cell: str, whose: str) -> Finding:
+    return f.CAPABILITY_UNKNOWN.at(cell, f"Systematic capability is not given{whose}, and so is not checked.")
 
 
 def illustrative_data(sifs: Sequence[Sif]) -> Iterator[Finding]:
@@ -101,25 +127,27 @@ def _drifting_tests(vote: Group) -> Iterator[Finding]:
         yield f.DRIFTING_TESTS.at(vote.place.cell("voting"), message)
 
 
-def _channels(group: Group, like: Like, method: str) -> Iterator[Finding]:
-    cell, name, interval = group.place.cell, group.name, like.test_interval
-    hidden_for = interval if like.ptc == 1 else like.ptc * interval + (1 - like.ptc) * like.mission_time
-    if method != "markov" and below(MOST_EXPOSURE, exposure := like.lambda_du * hidden_for):
-        yield f.BEYOND_EQUATIONS.at(cell("test_interval"), f"λDU·T of {name} is {number(exposure, MOST_EXPOSURE)}.")
+def _check_tests(result: SifResult, group: Group, like: Like) -> None:
+    interval = like.test_interval
+    exposure = like.lambda_du * (
+        interval if like.ptc == 1 else like.ptc * interval + (1 - like.ptc) * like.mission_time
+    )
+    if exposure > MOST_EXPOSURE and result.method != "markov" and below(MOST_EXPOSURE, exposure):
+        message = f"λDU·T of {group.name} is {number(exposure, MOST_EXPOSURE)}."
+        result.findings.append(f.BEYOND_EQUATIONS.at(group.place.cell("test_interval"), message))
     if interval < _WEEK:
-        hours = number(Given(interval), _WEEK)
-        yield f.SHORT_TEST_INTERVAL.at(cell("test_interval"), f"{name} is tested every {hours} h.")
+        message = f"{group.name} is tested every {number(Given(interval), _WEEK)} h."
+        result.findings.append(f.SHORT_TEST_INTERVAL.at(group.place.cell("test_interval"), message))
     if like.staggered and like.n == 1:
-        yield f.INPUT_NOT_NEEDED.at(cell("staggered"), f"{name} has one channel, so there is nothing to stagger.")
-    span, title = (like.mission_time, "mission time") if like.mission_time > 0 else (interval, "test interval")
-    for e in group.elements:
-        if e.useful_life is not None and e.useful_life < span:
-            life, needed = e.useful_life / HOURS_A_YEAR, span / HOURS_A_YEAR
-            years = f"{number(life, needed)} years, and the {title} is {number(needed, life)}"
-            yield f.USEFUL_LIFE_SHORT.at(e.place.cell("useful_life"), f"The useful life of {e.name} is {years}.")
-        if (
-            group.route != "1H"
-            and e.has_rates
-            and coverage_short(group.route, dc(e.lambda_du, e.lambda_dd), e.type == "A")
-        ):
-            yield f.LOW_DIAGNOSTICS.at(e.place.cell("type"), f"{e.name} counts as type B, with DC below 60 %.")
+        message = f"{group.name} has one channel, so there is nothing to stagger."
+        result.findings.append(f.INPUT_NOT_NEEDED.at(group.place.cell("staggered"), message))
+
+
+def _life(e: Element, life: float, like: Like) -> Iterator[Finding]:
+    span, title = (
+        (like.mission_time, "mission time") if like.mission_time > 0 else (like.test_interval, "test interval")
+    )
+    if life < span:
+        life, span = life / HOURS_A_YEAR, span / HOURS_A_YEAR
+        years = f"{number(life, span)} years, and the {title} is {number(span, life)}"
+        yield f.USEFUL_LIFE_SHORT.at(e.place.cell("useful_life"), f"The useful life of {e.name} is {years}.")

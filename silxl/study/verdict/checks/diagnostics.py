@@ -15,6 +15,7 @@ from silxl.study.results import SifResult
 from silxl.study.verdict.checks.worse import architecture_lost, figure_with, overturns, undetected
 from silxl.study.verdict.constraints import constraints
 from silxl.study.verdict.criteria import below
+from silxl.study.verdict.parts import Parts
 from silxl.study.verdict.response import response_of
 
 # fmt: off
@@ -36,15 +37,26 @@ class _Doubt(NamedTuple):
     more: float  # what the SIF's figure gains without the credit
 
 
-def diagnostic_credit(results: Sequence[SifResult]) -> None:
+def diagnostic_credit(parts: Parts) -> None:
     """Says where credit was refused, and warns where a verdict needs credit that is in doubt."""
+    rare = set()
+    for result, row, e in parts.devices:
+        if not e.diagnostic_interval:
+            continue
+        if e.as_given and e.as_given.lambda_dd and not e.lambda_dd:
+            message = f"{_runs(e)}, {_against(result.sif)}. Its λDD counts as λDU."
+            cell = (e.place if _KEY in e.typed else row.place).cell(_KEY)
+            result.findings.append(DIAGNOSTICS_TOO_SLOW.at(cell, message))
+        if _is_rare(e, row.structure):
+            rare.add(id(result))
+    for result, row in parts.rows:
+        if row.repair_and_wait:
+            wait, remedy = duration(row.repair_and_wait[1]), "Give the MTTR without the time to detect."
+            message = f"The time to restore {row.name} is its MTTR, and {wait} until the diagnostics run."
+            result.findings.append(f.DEFAULT_APPLIED.at(row.place.cell("mttr"), message, remedy))
     undecided: list[tuple[SifResult, list[_Doubt]]] = []
-    for result in results:
-        sif = result.sif
-        timed = [(row, e) for row in sif.walk() for e in row.elements if e.diagnostic_interval]
-        if timed:
-            result.findings += _as_counted(sif)
-        if sif.mode == "low" and not [e for row, e in timed if _is_rare(e, row.structure)]:
+    for result in parts.results:
+        if (sif := result.sif).mode == "low" and id(result) not in rare:
             continue
         if doubts := list(_doubts(sif)):
             if overturns(result, more := sum(doubt.more for doubt in doubts)):
@@ -71,18 +83,6 @@ def _unproven(doubts: Sequence[_Doubt], outcome: str) -> f.Finding:
     others = len({doubt.element.name for doubt in doubts}) - 1
     whose = f"its diagnostics and those of {others} more" if others else "its diagnostics"
     return DIAGNOSTICS_UNPROVEN.at(element.place.blank(_KEY), f"{why} Without credit for {whose}, {outcome}.")
-
-
-def _as_counted(sif: Sif) -> Iterator[f.Finding]:
-    for row in sif.walk():
-        for e in row.elements:
-            if e.diagnostic_interval and e.as_given and e.as_given.lambda_dd and not e.lambda_dd:
-                message = f"{_runs(e)}, {_against(sif)}. Its λDD counts as λDU."
-                yield DIAGNOSTICS_TOO_SLOW.at((e.place if _KEY in e.typed else row.place).cell(_KEY), message)
-        if row.repair_and_wait:
-            wait = duration(row.repair_and_wait[1])
-            message = f"The time to restore {row.name} is its MTTR, and {wait} until the diagnostics run."
-            yield f.DEFAULT_APPLIED.at(row.place.cell("mttr"), message, "Give the MTTR without the time to detect.")
 
 
 def _runs(element: Element) -> str:

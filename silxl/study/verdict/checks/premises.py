@@ -17,6 +17,7 @@ from silxl.study.resolve.credit import energises_to_trip
 from silxl.study.results import SifResult
 from silxl.study.verdict.constraints import raises_capability
 from silxl.study.verdict.criteria import at_most, below
+from silxl.study.verdict.parts import Parts
 
 # fmt: off
 SUPPLY_MISSING = f.declare("SUPPLY_MISSING", "warning",
@@ -42,21 +43,22 @@ CAPABILITY_RAISED = f.declare("CAPABILITY_RAISED", "info",
 # fmt: on
 
 
-def premises(result: SifResult, settings: Settings) -> Iterator[Finding]:
-    sif = result.sif
-    rows, energised = sif.walk(), energises_to_trip(sif, settings)
-    if energised and rows:
-        yield from _supplies(sif, rows, settings)
-    mode = ENERGISE if energised else DE_ENERGISE
-    if other := [e for row in rows for e in row.elements if (e.classed_for or DE_ENERGISE) != mode]:
-        yield from _other_trip_mode(sif, mode, other, rows)
-    for row in rows:
+def check_premises(parts: Parts, settings: Settings) -> None:
+    energised = {id(result): result for result in parts.results if energises_to_trip(result.sif, settings)}
+    for result in (energised | {id(result): result for result, _, e in parts.devices if e.classed_for}).values():
+        sif, mode = result.sif, ENERGISE if id(result) in energised else DE_ENERGISE
+        if (rows := sif.walk()) and mode == ENERGISE:
+            result.findings += _supplies(sif, rows, settings)
+        if other := [e for row in rows for e in row.elements if (e.classed_for or DE_ENERGISE) != mode]:
+            result.findings += _other_trip_mode(sif, mode, other, rows)
+    for result, row in parts.rows:
         if row.route in LEAST_CONFIDENCE:
-            yield from _confidence(row, settings)
-        if row.typed.get("independent"):
-            yield _independence(row)
-    if sif.max_spurious_rate:
-        yield from _uncounted_trips(result, rows, sif.max_spurious_rate)
+            result.findings += _confidence(row, settings)
+        if "independent" in row.typed and row.typed["independent"]:
+            result.findings.append(_independence(row))
+    for result in parts.results:
+        if limit := result.sif.max_spurious_rate:
+            result.findings += _uncounted_trips(result, result.sif.walk(), limit)
 
 
 def _other_trip_mode(sif: Sif, mode: str, elements: list[Element], rows: list[Group]) -> Iterator[Finding]:

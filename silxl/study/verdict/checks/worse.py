@@ -43,8 +43,10 @@ def undetected(group: Group, devices: Collection[Element]) -> Group:
         return replace(
             group, members=members, structure=replace(group.structure, members=[m.structure for m in members])
         )
+    if not any(e in devices for e in group.elements):
+        return group
     elements = tuple(
-        replace(e, lambda_du=e.lambda_du + e.lambda_dd, lambda_dd=0.0) if e in devices else e for e in group.elements
+        e.changed(lambda_du=e.lambda_du + e.lambda_dd, lambda_dd=0.0) if e in devices else e for e in group.elements
     )
     moved = sum(e.lambda_dd for e in group.elements if e in devices)
     du, dd = group.structure.lambda_du + moved, max(group.structure.lambda_dd - moved, 0.0)
