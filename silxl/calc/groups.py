@@ -149,6 +149,22 @@ class Groups(_Inputs[Ints, Floats, Bools]):
         return self.take(np.array([index])).likes()[0]
 
 
+class Some(Groups):
+    """As `Groups.take`, but a field is copied only when it is first read. An equation reads few."""
+
+    def __init__(self, every: Groups, rows: Ints) -> None:
+        self._every, self._rows = every, rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getattr__(self, name: str) -> Any:
+        column = getattr(self._every, name)
+        own = column[self._rows] if column.strides[0] or len(self) > len(column) else column[: len(self)]
+        setattr(self, name, own)
+        return own
+
+
 FIELD_TYPES: dict[str, Any] = {
     field.name: {"Int": np.int64, "Bool": np.bool_, "Float": np.float64}[str(field.type)] for field in fields(Like)
 }

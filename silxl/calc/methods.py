@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from silxl.calc import iec, isa, pds, simplified
-from silxl.calc.groups import DEFAULT_MTTR, Bools, Floats, Groups, Ints
+from silxl.calc.groups import DEFAULT_MTTR, Bools, Floats, Groups, Some
 from silxl.calc.voting import by_voting
 from silxl.errors import InputError
 from silxl.quantities.choices import METHOD
@@ -52,25 +52,10 @@ def _terms_of_rates(method: str, measure: str, groups: Groups, edition: int) -> 
     raise InputError(f"method {method!r} has no closed form for {measure}: use 'iec'.")
 
 
-class _Some(Groups):
-    """As `Groups.take`, but a field is copied only when it is first read. An equation reads few."""
-
-    def __init__(self, every: Groups, rows: Ints) -> None:
-        self._every, self._rows = every, rows
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __getattr__(self, name: str) -> Any:
-        column = getattr(self._every, name)
-        setattr(self, name, own := column[self._rows] if column.strides[0] else column[: len(self)])
-        return own
-
-
 def _for_each_voting(equation: Callable[[Voting, Groups], dict[str, Floats]], groups: Groups) -> dict[str, Floats]:
     found: dict[str, Floats] = defaultdict(lambda: np.zeros(len(groups)))
     for voting, rows in by_voting(groups):
-        for name, values in equation(voting, groups if len(rows) == len(groups) else _Some(groups, rows)).items():
+        for name, values in equation(voting, groups if len(rows) == len(groups) else Some(groups, rows)).items():
             found[name][rows] = values
     return {name: found[name] for name in _TERMS if name in found}
 

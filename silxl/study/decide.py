@@ -95,13 +95,14 @@ def _record(result: SifResult, figures: SifFigures, edition: int) -> None:
     result.method = "fault tree" if sif.fault_tree else "markov" if by_markov else sif.method
     result.figures, result.value, result.second_opinion = figures, figures.value, figures.second_opinion
     result.pds, result.spurious_trip_rate = figures.pds, figures.spurious_trip_rate
-    values = [own.opinions.markov if by_markov else own.opinions.closed_form for own in figures.groups]
-    whole, result.groups = fsum(values) or 1.0, []
-    for group, (_, own, allowed), value, trips in zip(
-        result.sif.groups, figures.groups, values, figures.trips, strict=True
+    whole, result.groups = fsum(figures.values) or 1.0, []
+    for group, (_, own, (hft, sff, architecture, capability)), value, trips in zip(
+        result.sif.groups, figures.groups, figures.values, figures.trips, strict=True
     ):
-        second, terms = (None, {}) if by_markov else (own.markov, own.terms)
-        result.groups.append(GroupResult(group, value, second, terms, trips, *allowed, value / whole))
+        second, names, terms = (None, (), ()) if by_markov else (own.markov, own.term_names, own.terms)
+        result.groups.append(
+            GroupResult(group, value, second, names, terms, trips, hft, sff, architecture, capability, value / whole)
+        )
 
 
 def _why_no_figures(sif: Sif, groups: Sequence[GroupFigures]) -> Iterator[f.Finding]:

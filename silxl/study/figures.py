@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
-from itertools import compress, repeat
+from itertools import compress, product, repeat
 from math import fsum, inf, isfinite, nan
 from operator import attrgetter
 from typing import NamedTuple
@@ -14,13 +14,13 @@ import numpy as np
 
 from silxl.calc import markov, methods, pds, spurious
 from silxl.calc.groups import Bools, Floats, Groups, Like, Vote
-from silxl.columns import records
+from silxl.columns import flags, records
 from silxl.study.method_choice import ACROSS_GROUPS, group_for_markov, groups_for_markov, markov_refuses
 from silxl.study.model import Group, Sif
 from silxl.study.verdict.constraints import Constraints, constraints
 
 _PDS_MEASURES = ("p_tif", "csu", "dtu", "csu_tot")
-_opinions, _method_and_measure = attrgetter("opinions"), attrgetter("method", "measure")
+_opinions = attrgetter("opinions")
 _INPUTS_OF_VOTE = attrgetter(*(field.name for field in fields(Vote) if field.name != "members"))
 
 
@@ -33,7 +33,8 @@ class Opinions(NamedTuple):
     unmodelled: tuple[str, ...]  # inputs that the closed form cannot model; with any, the fields below mean nothing
     closed_form: float = nan
     closed_form_trips: float = nan
-    terms: Mapping[str, float] = {}
+    term_names: tuple[str, ...] = ()
+    terms: tuple[float, ...] = ()  # of the closed form
     pds: Mapping[str, float] = {}
     left_out: tuple[str, ...] = ()  # inputs that the closed form omits by definition
 
@@ -52,6 +53,7 @@ class SifFigures:
     value: float  # PFDavg or PFH
     second_opinion: float | None
     pds: dict[str, float]
+    values: Sequence[float]  # PFDavg or PFH, of each group
     trips: Sequence[float]  # spurious, of each group
     opinions: tuple[float, ...]  # every figure that must meet the target
 
@@ -65,24 +67,24 @@ def total(sif: Sif, groups: Sequence[GroupFigures], tree_pfd: float | None = Non
     if tree_pfd is None if sif.fault_tree else not groups:
         return None
     each = zip(*map(_opinions, groups), strict=True) if groups else [()] * len(Opinions._fields)
-    _, by_markov_each, trips, unmodelled, closed_form, closed_form_trips, _, losses, _ = each
-    value = second = fsum(by_markov_each)
+    _, values, trips, unmodelled, closed_form, closed_form_trips, _, _, losses, _ = each
+    value = second = fsum(values)
     if by_markov := sif.method == "markov" or any(unmodelled):  # no input is ignored
         if any(markov_refuses(row) for own in groups for row in own.group.walk()):
             return None
     else:
-        value, trips = fsum(closed_form), closed_form_trips
+        value, values, trips = fsum(closed_form), closed_form, closed_form_trips
     if not isfinite(value + second + sum(trips)):
         return None
     if sif.fault_tree and tree_pfd is not None:
         opinions = (tree_pfd, second) if groups else (tree_pfd,)
-        return SifFigures(sif, groups, by_markov, tree_pfd, second if groups else None, {}, trips, opinions)
+        return SifFigures(sif, groups, by_markov, tree_pfd, second if groups else None, {}, values, trips, opinions)
     if by_markov:
-        return SifFigures(sif, groups, True, value, None, {}, trips, (value,))
+        return SifFigures(sif, groups, True, value, None, {}, values, trips, (value,))
     if sif.method != "pds":
-        return SifFigures(sif, groups, False, value, second, {}, trips, (value, second))
+        return SifFigures(sif, groups, False, value, second, {}, values, trips, (value, second))
     in_all = {name: fsum([own[name] for own in losses]) for name in _PDS_MEASURES}
-    return SifFigures(sif, groups, False, value, second, in_all, trips, (value, second, in_all["csu_tot"]))
+    return SifFigures(sif, groups, False, value, second, in_all, values, trips, (value, second, in_all["csu_tot"]))
 
 
 class Calculator:
@@ -95,12 +97,12 @@ class Calculator:
 
     def figures(self, groups: Sequence[tuple[Sif, Group]]) -> list[GroupFigures]:
         """Each group by the method and demand mode of its SIF."""
-        sifs, bare = [sif for sif, _ in groups], [group for _, group in groups]
-        ways = list(map(_method_and_measure, sifs))
-        found = {way: self._opinions([*compress(bare, map(way.__eq__, ways))], *way) for way in dict.fromkeys(ways)}
-        opinions = map(next, map(found.__getitem__, ways))
-        limits = constraints(bare, [sif.mode != "low" for sif in sifs])
-        return records(GroupFigures, bare, opinions, limits)
+        bare, high_demand = [group for _, group in groups], [sif.mode != "low" for sif, _ in groups]
+        by_method, opinions = np.array([sif.method for sif, _ in groups], object), np.empty(len(groups), object)
+        for method, measure in product(set(by_method), methods.MEASURES):
+            if (own := (by_method == method) & (flags(high_demand) == (measure == "pfh"))).any():
+                opinions[own] = np.fromiter(self._opinions([*compress(bare, own.tolist())], method, measure), object)
+        return records(GroupFigures, bare, opinions.tolist(), constraints(bare, high_demand))
 
     def _opinions(self, groups: Sequence[Group], method: str, measure: str) -> Iterator[Opinions]:
         known, keys = self._known[method, measure], [inputs_of(group.structure) for group in groups]
@@ -169,8 +171,9 @@ def _of_channels(likes: list[bytes], method: str, measure: str, edition: int, ex
         *by_markov,
         sum(terms.values(), np.zeros(len(g))).tolist(),
         spurious.rate(g, method, edition).tolist(),
-        _named_by_group(terms, len(g)),
-        _named_by_group({name: getattr(losses, name) for name in _PDS_MEASURES if losses}, len(g)),
+        [tuple(terms)] * len(g),
+        zip(*[term.tolist() for term in terms.values()], strict=True),
+        _named_by_group({name: getattr(losses, name) for name in _PDS_MEASURES}) if losses else [{}] * len(g),
         _keys_by_group({} if losses else methods.left_out(method, g), len(g)),  # CSU and DTU count them
     )
 
@@ -183,9 +186,5 @@ def _keys_by_group(masks: dict[str, Bools], count: int) -> list[tuple[str, ...]]
     return keys
 
 
-def _named_by_group(columns: dict[str, Floats], count: int) -> list[dict[str, float]]:
-    named: list[dict[str, float]] = [{} for _ in range(count)] if columns else [{}] * count
-    for name, column in columns.items():
-        for own, value in zip(named, column.tolist(), strict=True):
-            own[name] = value
-    return named
+def _named_by_group(columns: dict[str, Floats]) -> list[dict[str, float]]:
+    return [dict(zip(columns, own, strict=True)) for own in np.transpose([*columns.values()]).tolist()]

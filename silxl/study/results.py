@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
@@ -23,13 +23,18 @@ class GroupResult:
     group: Group
     value: float  # PFDavg or PFH, by the SIF's method
     second_opinion: float | None
-    terms: Mapping[str, float]  # of a closed form: they sum to `value`
+    term_names: tuple[str, ...]
+    term_values: tuple[float, ...]  # of a closed form: they sum to `value`
     spurious_trip_rate: float
     hft: int
     sff: float | None  # the lowest of its elements; None where they have certified figures only
     sil_architecture: int
     sil_capability: int | None  # the lowest that is given
     share: float = 0.0  # of the sum over the SIF's groups
+
+    @property
+    def terms(self) -> dict[str, float]:
+        return dict(zip(self.term_names, self.term_values, strict=True))
 
 
 @dataclass(slots=True)

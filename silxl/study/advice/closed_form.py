@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from silxl.calc import methods, pds
-from silxl.calc.groups import Bools, Floats, Ints
+from silxl.calc.groups import Bools, Floats, Ints, Some
 from silxl.calc.ragged import ranges
 from silxl.study.scan import Scan
 
@@ -31,7 +31,7 @@ class ClosedForm:
         figures, sifs, edition = np.zeros(len(rows)), scan.sif_of[rows], scan.what_if.study.settings.pds_edition
         for (method, measure), members in scan.batches.items():
             if (own := members[sifs]).any():
-                g = scan.inputs.take(rows[own])
+                g = Some(scan.inputs, rows[own])
                 g.test_interval = typed[own]
                 if method == "pds":
                     figures[own] = pds.unavailability(g, edition).csu_tot

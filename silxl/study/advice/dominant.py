@@ -16,26 +16,29 @@ from silxl.study.what_if import WhatIf
 # Markov has no terms, so each is what the figure loses when its cause is taken away, one after the other.
 _CAUSES = ("bypass during tests", "errors in tests", SWITCH_OVER, COMMON)
 _CERTIFIED_KEYS = ("certified_pfd", "certified_pfh")
+_value = attrgetter("value")
 
 
 def dominant(results: Sequence[SifResult], what_if: WhatIf) -> list[tuple[str, str]]:
     """Both are empty for a SIF whose figure is 0."""
-    largest = [max(result.groups, key=attrgetter("value")) for result in results]
-    by_markov = [(result, own) for result, own in zip(results, largest, strict=True) if not own.terms]
+    largest = [max(result.groups, key=_value) for result in results]
+    by_markov = [(result, own) for result, own in zip(results, largest, strict=True) if not own.term_names]
     without = iter(
         what_if.figures([(result, cells) for result, own in by_markov for cells in _causes_removed(own.group)])
     )
     found = []
     for result, own in zip(results, largest, strict=True):
-        terms = own.terms
-        if not terms:
+        names, terms = own.term_names, own.term_values
+        if not names:
             index = [each is own for each in result.groups].index(True)
             left = [x.groups[index].opinions.markov if (x := next(without)) else own.value for _ in _CAUSES]
-            drops = [more - less for more, less in pairwise([own.value, *left, 0.0])]
-            terms = dict(zip([*_CAUSES, INDEPENDENT], drops, strict=True))
+            names, terms = (
+                (*_CAUSES, INDEPENDENT),
+                tuple(more - less for more, less in pairwise([own.value, *left, 0.0])),
+            )
             if isclose(own.value, max(getattr(own.group.structure, key, 0.0) for key in _CERTIFIED_KEYS)):
-                terms = {CERTIFIED: own.value}
-        found.append((own.group.name, max(terms, key=terms.__getitem__)) if own.value else ("", ""))
+                names, terms = (CERTIFIED,), (own.value,)
+        found.append((own.group.name, names[terms.index(max(terms))]) if own.value else ("", ""))
     return found
 
 

@@ -44,7 +44,8 @@ def _at_least(like: Like, own: Opinions, new: Mapping[str, Any]) -> float:
     common = new.get("beta", like.beta) * like.lambda_du * after
     if "voting" in new:
         return common
-    return own.terms[INDEPENDENT] * (after / before) ** (like.n - like.m + 1) + common * (like.m < like.n)
+    independent = own.terms[own.term_names.index(INDEPENDENT)]
+    return independent * (after / before) ** (like.n - like.m + 1) + common * (like.m < like.n)
 
 
 def _hidden_for(interval: float, ptc: float, mission: float) -> float:

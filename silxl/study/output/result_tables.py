@@ -149,11 +149,10 @@ def _some_cells(findings: Sequence[Finding]) -> str:
 
 def findings_table(result: StudyResult) -> Table:
     """The gravest first. A finding that many SIFs share is one row, and so is each kind of default."""
-    tags: dict[Finding, list[str]] = defaultdict(list, {finding: [] for finding in result.findings})
-    for sif in result.sifs:
-        tag = sif.sif.tag
-        for finding in sif.findings:
-            tags[finding].append(tag)
+    found: dict[Finding | str, list[Any]] = defaultdict(list)  # for each row: a finding and its SIF's tag, and so on
+    for tag, findings in [(None, result.findings), *((sif.sif.tag, sif.findings) for sif in result.sifs)]:
+        for finding in findings:
+            found[finding.message if finding.code == DEFAULT_APPLIED.code else finding] += finding, tag
 
     def whose(names: list[str]) -> str | None:
         if len(names) <= 3:
@@ -161,20 +160,12 @@ def findings_table(result: StudyResult) -> Table:
         return "all" if len(names) == len(result.sifs) else f"{names[0]} and {len(names) - 1} more"
 
     rows: dict[str, list[Entry]] = {severity: [] for severity in SEVERITIES}  # the entries, row after row
-    defaults: dict[str, tuple[int, list[Finding]]] = {}  # by message: where its row starts, and all of its kind
-    for finding, names in tags.items():
-        code, severity, cell, message, remedy = finding
-        if code == DEFAULT_APPLIED.code:
-            if message in defaults:
-                defaults[message][1].append(finding)
-                continue
-            defaults[message] = len(rows[severity]), [finding]
-        rows[severity] += (severity, whose(names), code, cell or None, message, remedy, None)
-    for start, found in defaults.values():
-        if len(found) > 1:
-            entries = rows[found[0].severity]
-            entries[start + 1] = whose(list(dict.fromkeys(chain.from_iterable(map(tags.__getitem__, found)))))
-            entries[start + 6] = _some_cells(found)
+    for own in found.values():
+        (code, severity, cell, message, remedy), names, cells = own[0], own[1], None
+        if len(own) > 2:
+            names = whose([*dict.fromkeys(filter(None, own[1::2]))])
+            cells = _some_cells(every) if len(every := [*dict.fromkeys(own[::2])]) > 1 else None
+        rows[severity] += (severity, names, code, cell or None, message, remedy, cells)
     fields: list[tuple[str, Kind]] = [("Severity", "status"), ("SIF", "text"), ("Code", "text"), ("Cell", "link")]
     fields += [("Finding", "prose"), ("Remedy", "prose"), ("All its cells", "prose")]
     return _of_rows("Findings", fields, list(chain.from_iterable(rows.values())), len(fields))

@@ -14,6 +14,7 @@ import numpy as np
 
 from silxl.calc.groups import Bools, Floats, Ints, Like
 from silxl.calc.ragged import ranges
+from silxl.columns import positions
 from silxl.quantities.inputs import INPUTS
 from silxl.study.figures import SifFigures
 from silxl.study.results import SifResult
@@ -37,7 +38,7 @@ class Scan:
         self.groups, opinions = [own.group for own in calculated], [own.opinions for own in calculated]
         table, size = table_of(opinions), np.ones(len(opinions), np.int64)
         self.rows, packed = list(self.groups), [own.inputs for own in opinions]
-        for index in reversed(votes := [index for index, group in enumerate(self.groups) if group.members]):
+        for index in reversed(votes := positions([group.members for group in self.groups])):
             own = [(row, row.structure) for row in self.groups[index].walk() if isinstance(row.structure, Like)]
             self.rows[index : index + 1], size[index] = [row for row, _ in own], len(own)
             packed[index : index + 1] = [like.packed() for _, like in own]

@@ -31,7 +31,8 @@ _as_typed = attrgetter(*CHANNEL_RATES, *_CERTIFICATE, "has_rates", "ptc", "diagn
 class Rows:
     """`packed` are the inputs of the `rows`, and `sif_of` gives each its position in `sifs`.
 
-    Methods take positions of rows, which may repeat. `follows_interval` marks the rows in which the test interval changes what a certificate counts for.
+    Methods take positions of rows, which may repeat. `follows_interval` marks the rows in which the test
+    interval changes what a certificate counts for.
     """
 
     def __init__(

@@ -13,7 +13,7 @@ from silxl.calc import methods, pds, spurious
 from silxl.calc.groups import Bools, Floats, Groups, Ints, Like, Vote
 from silxl.calc.markov import pfdavg_at_most, pfdavg_of_votes_at_most
 from silxl.calc.ragged import ranges
-from silxl.columns import column
+from silxl.columns import floats
 from silxl.study.figures import Opinions, first_opinion, markov_opinion, systematic_term
 from silxl.study.method_choice import group_for_markov, groups_for_markov
 from silxl.study.model import Group
@@ -26,11 +26,12 @@ _CLEAR = 1e-6  # of a limit: more than rounding noise
 
 
 def table_of(opinions: Sequence[Opinions]) -> Floats:
-    value = column(opinions, "closed_form")
-    closed = np.array([x.pds["csu_tot"] if x.pds else x.closed_form for x in opinions])
-    unmodelled = np.array([bool(x.unmodelled) for x in opinions], bool) | np.isnan(closed)
-    others = (column(opinions, name) for name in ("closed_form_trips", "markov", "markov_trips"))
-    return np.array([unmodelled, value, closed, *others])
+    numbers: list[float] = []
+    for _, markov, markov_trips, unmodelled, value, trips, _, _, losses, _ in opinions:
+        numbers += len(unmodelled), value, losses["csu_tot"] if losses else value, trips, markov, markov_trips
+    table = floats(numbers).reshape(-1, MARKOV_TRIPS + 1).T.copy()
+    table[UNMODELLED] = (table[UNMODELLED] > 0) | np.isnan(table[CLOSED])
+    return table
 
 
 class Verified(NamedTuple):

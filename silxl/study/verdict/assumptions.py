@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from silxl.calc.groups import Bools, Floats, Ints
-from silxl.columns import column
+from silxl.columns import column, flags
 from silxl.quantities.inputs import INPUTS, Column
 from silxl.quantities.numbers import duration, listed
 from silxl.quantities.units import HOURS_A_YEAR
@@ -98,12 +98,11 @@ def _blank_shares(key: str, scan: Scan, among: Bools) -> Floats:
     """By row: 1 where our default fills the cell, and 0 where the user does. Of a PTC, devices may state a part."""
     shares = np.zeros(len(among))
     if among.any() and getattr(scan.what_if.study.settings, key, None) is None:
-        rows, unstated = scan.rows, np.array([key not in sif.given for sif in scan.sifs])[scan.sif_of]
-        blank = [at for at in np.flatnonzero(among & unstated).tolist() if key not in rows[at].typed]
-        shares[blank] = [
-            _share_not_stated(key, scan.sifs[scan.sif_of[at]], rows[at]) if key in rows[at].origins else 1.0
-            for at in blank
-        ]
+        at = np.flatnonzero(among & flags([key not in sif.given for sif in scan.sifs])[scan.sif_of])
+        rows = list(map(scan.rows.__getitem__, at.tolist()))
+        shares[at] = blank = flags([key not in row.typed for row in rows])
+        for index in np.flatnonzero(blank & flags([key in row.origins for row in rows])).tolist():
+            shares[at[index]] = _share_not_stated(key, scan.sifs[scan.sif_of[at[index]]], rows[index])
     return shares
 
 

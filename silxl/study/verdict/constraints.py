@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from math import inf
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from silxl.calc import architecture
 from silxl.calc.groups import Ints
-from silxl.columns import column, records
-from silxl.quantities.inputs import CHANNEL_RATES
+from silxl.columns import flags, floats, integers, positions, records
 from silxl.study.model import Element, Group
 
 _ROUTES = {route: index for index, route in enumerate(architecture.ROUTES)}
@@ -80,19 +80,18 @@ def constraints(
         return []
     rows, hfts, counts = _rows_with_hft(groups)
     of_row = np.repeat(np.arange(len(groups)), counts)
-    in_row = [len(row.elements) for row in rows]
-    elements = [e for row in rows for e in row.elements]
+    elements, in_row = [e for row in rows for e in row.elements], integers([len(row.elements) for row in rows])
     of_element = np.repeat(of_row, in_row)
     hft = np.repeat(hfts, in_row) + np.broadcast_to(elsewhere, len(groups))[of_element]
-    du, dd, sd, su = (column(elements, key) for key in CHANNEL_RATES)
-    safe, unknown = sd + su, []
-    for index in [index for index, e in enumerate(elements) if not e.has_rates]:
+    du, dd = floats([e.lambda_du for e in elements]), floats([e.lambda_dd for e in elements])
+    safe, unknown = floats([e.lambda_sd + e.lambda_su for e in elements]), []
+    for index in positions([not e.has_rates for e in elements]):
         du[index], dd[index], safe[index] = _stand_in_rates(elements[index])
         unknown += [index] * ("sff" not in elements[index].typed)
-    with_own = hft + [e.device_hft or 0 for e in elements]
-    routes, type_a = np.repeat([_ROUTES[row.route] for row in rows], in_row), [e.type == "A" for e in elements]
-    sil = architecture.sil_of_elements(routes, with_own, du, dd, safe, type_a, np.array(high_demand)[of_element])
-    if certified := [index for index, e in enumerate(elements) if e.certified_sil is not None]:
+    with_own, type_a = hft + integers([e.device_hft or 0 for e in elements]), flags([e.type == "A" for e in elements])
+    routes = np.repeat(integers([_ROUTES[row.route] for row in rows]), in_row)
+    sil = architecture.sil_of_elements(routes, with_own, du, dd, safe, type_a, flags(high_demand)[of_element])
+    if certified := positions([e.certified_sil is not None for e in elements]):
         own = map(elements.__getitem__, certified)
         sil[certified] = list(map(_with_certificate, own, hft[certified].tolist(), sil[certified].tolist()))
     sff = architecture.sff(du, dd, safe)
@@ -100,8 +99,8 @@ def constraints(
     starts = np.searchsorted(of_element, np.arange(len(groups)))
     lowest_hft, lowest_sff, lowest_sil = (np.minimum.reduceat(x, starts).tolist() for x in (with_own, sff, sil))
     by_capability: list[int | None] = [None] * len(groups)
-    for index in {*of_element[[e.capability is not None for e in elements]].tolist()}:
-        by_capability[index] = min([sc for _, sc in capabilities(groups[index])])
+    for index in {*of_element[flags([e.capability is not None for e in elements])].tolist()}:
+        by_capability[index] = min(map(itemgetter(1), capabilities(groups[index])))
     return records(Constraints, lowest_hft, [None if x == inf else x for x in lowest_sff], lowest_sil, by_capability)
 
 
@@ -109,7 +108,7 @@ def _rows_with_hft(groups: Sequence[Group]) -> tuple[list[Group], Ints, Ints]:
     """The rows of channels of all groups, the HFT of each, and how many each group has."""
     rows, counts = list(groups), np.ones(len(groups), np.int64)
     hfts = [n - m for m, n, _ in [group.voting for group in groups]]
-    for index in reversed([index for index, group in enumerate(groups) if group.members]):
+    for index in reversed(positions([group.members for group in groups])):
         own = dict(channels_with_hft(groups[index]))
         rows[index : index + 1], hfts[index : index + 1], counts[index] = own, own.values(), len(own)
-    return rows, np.array(hfts), counts
+    return rows, integers(hfts), counts

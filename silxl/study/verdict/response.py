@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from math import fsum
+from math import fsum, inf
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ SIDE_BY_SIDE = (SENSOR, FINAL_ELEMENT)  # the slowest row of each counts; any ot
 SECONDS = 3600.0  # in an hour
 _KEY = RESPONSE_TIME.key
 _SAFETY_TIME, _REQUIRED = LIMIT_KEYS = ("process_safety_time", "max_response_time")
+_NO_LIMIT = (inf, None)
 
 
 class TimeLimit(NamedTuple):
@@ -91,7 +92,7 @@ def _stated(row: Group, of_vote: float | None) -> float | None:
 
 def row_time(row: Group, of_vote: float | None = None) -> float:
     """A row's own time or else its devices' sum, with its delay. A vote may have to wait for its slowest member."""
-    own = _stated(row, of_vote)
+    own = row.typed.get(_KEY, of_vote)
     if row.members:
         time = max(row_time(member, own) for member in row.members)
     else:
@@ -117,13 +118,18 @@ def _in_turn(row: Group, of_vote: float | None = None) -> float:
 
 def response_of(groups: Sequence[Group]) -> Response:
     """Of a SIF's groups in series. A power supply needs no time."""
-    timed = [(group, row_time(group)) for group in groups]
-    slowest = {group.subsystem: group for group, _ in sorted(timed, key=itemgetter(1))}
-    parts = [(g, time) for g, time in timed if g.subsystem not in SIDE_BY_SIDE or slowest[g.subsystem] is g]
-    unstated = [group for group in groups if _KEY not in group.typed and group.subsystem != POWER_SUPPLY]
-    missing = [row for x in unstated for row, stated in _rows(x) if stated is None and None in _of_devices(row)]
-    in_series = fsum([_in_turn(group) if group.members else time for group, time in timed])
-    return Response(fsum([time for _, time in parts]), parts, missing, in_series)
+    timed, slowest, missing, in_turn = [], dict[str, tuple[Group, float]](), list[Group](), []
+    for group in groups:
+        timed.append(part := (group, time := row_time(group)))
+        in_turn.append(_in_turn(group) if group.members else time)
+        if (subsystem := group.subsystem) in SIDE_BY_SIDE:
+            if subsystem in slowest:
+                timed.remove(part if time < slowest[subsystem][1] else slowest[subsystem])
+            if timed[-1] is part:
+                slowest[subsystem] = part
+        if _KEY not in group.typed and subsystem != POWER_SUPPLY:
+            missing += [row for row, stated in _rows(group) if stated is None and None in _of_devices(row)]
+    return Response(fsum(map(itemgetter(1), timed)), timed, missing, fsum(in_turn))
 
 
 def _response(figures: SifFigures) -> Response:
@@ -134,10 +140,10 @@ def is_amply_fast(figures: SifFigures) -> bool:
     """A quick look: plain rows that state their times, and need under half the time even one after another."""
     taken, given = 0.0, figures.sif.given
     for row, _, _ in figures.groups:
-        if len(row.elements) != 1 or _KEY not in row.typed:
+        if len(row.elements) != 1 or _KEY not in (typed := row.typed):
             return False
-        taken += row.typed[_KEY] + row.typed.get("trip_delay", 0.0)
-    return taken > 0 and all(taken < given[key][0] / 2 for key in LIMIT_KEYS if key in given)
+        taken += typed[_KEY] + typed.get("trip_delay", 0.0)
+    return 0 < 2 * taken < given.get(_SAFETY_TIME, _NO_LIMIT)[0] and 2 * taken < given.get(_REQUIRED, _NO_LIMIT)[0]
 
 
 def too_slow_or_unproven(figures: SifFigures) -> Iterator[tuple[f.Kind, Group | None]]:

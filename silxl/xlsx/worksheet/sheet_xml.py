@@ -30,7 +30,7 @@ ROW = b'<row r="'
 ROW_START = re.compile(rb'([1-9][0-9]{0,6})"(' + ATTRIBUTES + rb") ?(/?)>")
 CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]+)"')
 _HEIGHT = re.compile(rb'[^>]* ht="([0-9]+)')
-_BLOCK, _LONGEST_ROW = 1 << 19, 1 << 26
+_BLOCK, _LONGEST_ROW = 1 << 20, 1 << 26
 
 
 class Irregular(Exception):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from silxl.calc.groups import Like, Vote
@@ -51,8 +52,7 @@ def diagnostic_credit(parts: Parts) -> None:
             rare.add(id(result))
     for result, row in parts.rows:
         if row.repair_and_wait:
-            wait, remedy = duration(row.repair_and_wait[1]), "Give the MTTR without the time to detect."
-            message = f"The time to restore {row.name} is its MTTR, and {wait} until the diagnostics run."
+            message, remedy = _wait_is_added(row.repair_and_wait[1]), "Give the MTTR without the time to detect."
             result.findings.append(f.DEFAULT_APPLIED.at(row.place.cell("mttr"), message, remedy))
     undecided: list[tuple[SifResult, list[_Doubt]]] = []
     for result in parts.results:
@@ -76,6 +76,12 @@ def diagnostic_credit(parts: Parts) -> None:
         else:
             message = f"{doubts[0].why} The diagnostics keep their credit, and no verdict depends on it."
             result.findings.append(f.DEFAULT_APPLIED.at(doubts[0].element.place.blank(_KEY), message))
+
+
+@lru_cache(maxsize=1024)
+def _wait_is_added(hours: float) -> str:
+    """It names no group, so that the Findings sheet gives one line to all rows with that wait."""
+    return f"The time to restore is the MTTR, and {duration(hours)} until the diagnostics run."
 
 
 def _unproven(doubts: Sequence[_Doubt], outcome: str) -> f.Finding:

@@ -54,7 +54,7 @@ def check_premises(parts: Parts, settings: Settings) -> None:
     for result, row in parts.rows:
         if row.route in LEAST_CONFIDENCE:
             result.findings += _confidence(row, settings)
-        if "independent" in row.typed and row.typed["independent"]:
+        if row.typed.get("independent"):
             result.findings.append(_independence(row))
     for result in parts.results:
         if limit := result.sif.max_spurious_rate:
