@@ -131,7 +131,7 @@ def _export(files: list[Path], target: Path) -> int:
     from silxl.register.read.study import read_study
     from silxl.risk.mef.writing import write_model
     from silxl.study.verify import verify_study
-    from silxl.xlsx.atomic import write_bytes
+    from silxl.xlsx.atomic import check_writable, keep_backup, write_bytes
 
     if len(files) != 1 or files[0].suffix.lower() not in _WORKBOOKS or target.suffix.lower() != ".xml":
         raise InputError("Export takes one workbook and an .xml file: silxl tree BOOK.xlsx --export OUT.xml")
@@ -142,8 +142,11 @@ def _export(files: list[Path], target: Path) -> int:
     event_trees = [result.solved.tree for result in risk.event_trees if result.solved]
     if not risk.fault_trees and not event_trees:
         raise InputError(f"{files[0]} has no trees. They belong on the sheets Fault trees and Event trees.")
-    write_bytes(target, write_model(risk.trees, event_trees).encode("utf-8"))
-    print(f"Wrote {target}. Fault trees: {len(risk.fault_trees)}. Event trees: {len(event_trees)}.")
+    model = write_model(risk.trees, event_trees).encode("utf-8")
+    check_writable(target)
+    backup = f" The old file is {keep_backup(target)}." if target.is_file() and target.read_bytes() != model else ""
+    write_bytes(target, model)
+    print(f"Wrote {target}. Fault trees: {len(risk.fault_trees)}. Event trees: {len(event_trees)}.{backup}")
     return 0
 
 

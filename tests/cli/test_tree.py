@@ -353,6 +353,14 @@ def test_scram_reads_an_export_and_agrees(tree, tmp_path, name):
         assert math.isclose(sequences["Outlet-is-blocked/Overpressure-S4"], 1.62091e-3 * 0.01 * 0.2, rel_tol=1e-5)
 
 
+def test_an_export_keeps_the_model_that_it_replaces(tree, tmp_path):
+    book, out = ROOT / "workbooks" / "hipps.xlsx", tmp_path / "out.xml"
+    out.write_text("<opsa-mef>edited by hand</opsa-mef>")
+    assert "out.backup.xml" in tree(book, "--export", out)
+    assert (tmp_path / "out.backup.xml").read_text() == "<opsa-mef>edited by hand</opsa-mef>"
+    assert "backup" not in tree(book, "--export", out).replace(str(tmp_path), "")  # the same model again
+
+
 def test_a_workbook_with_a_bad_tree_is_not_exported(tree, tmp_path):
     rows = {"Fault trees": [{"name": "T", "type": "OR", "inputs": "Lost"}]}
     write_template(tmp_path / "bad.xlsx", rows)
