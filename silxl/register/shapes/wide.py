@@ -62,6 +62,8 @@ def _count_once(found: Found, block: Block, part: InputTable, groups: dict[int, 
         votings = [values["voting"] for values in row if "voting" in values]
         if all(x.hft or x.n == 1 for x in votings) and all(values.get("quantity", 1) == 1 for values in row):
             record.values["voting"] = Voting(1, 1)
+    if not any("voting" in record.values for record in part.records):
+        return None
     message = f"{block.label} has no voting, and counts as a 1oo1."
     return COUNTED_ONCE.at(found.header_cell(min(block.matches)), message)
 

@@ -48,6 +48,12 @@ def test_the_figure_and_its_warning(text, pfd, warning):
     assert warning in codes(result)
 
 
+def test_a_part_that_gets_no_voting_is_not_said_to_count_as_a_1oo1():
+    """Beside a 2oo2 there may be a barrier in each channel."""
+    result = one(typed(WIDE.format("Barrier λDU (FIT)", 50).replace("1oo1", "2oo2")))
+    assert (result.status, "PART_WITHOUT_VOTING" in codes(result)) == ("ERROR", False)
+
+
 def test_a_table_of_pfds_is_asked_only_for_its_interval():
     with pytest.raises(InputError, match=r"lacks Test interval\."):
         one(typed("SIF|Component|PFDavg\nA|PT|4E-4\nA|XV|1E-3"))
