@@ -121,6 +121,22 @@ def test_a_scan_keeps_apart_rows_whose_certified_figure_hides_unlike_rates(first
     assert highest == pytest.approx([max(x.figures.opinions) for x in retyped.sifs], rel=1e-8, abs=0)
 
 
+def test_a_scan_keeps_apart_a_typed_coverage_and_one_that_follows_a_certified_figure():
+    """Both rows have a PTC of 75 % now. At a longer interval the certified device weighs less in that of the first."""
+    certified = {"Device": "A", "du": 1e-8, "ptc": 0.5, "Certified PFD": 2**-10, "Certified test interval": "2 y"}
+    devices = table([certified, {"Device": "B", "du": 2**-20, "ptc": 1.0}], "Devices")
+    row = {"Device": "A", "Device 2": "B", "voting": "1oo2", "beta": 0.1, "Mission time": "10 y"}
+    run, retyped = (
+        verified(
+            [row | {"tag": tag, "interval": hours, "ptc": ptc} for tag, ptc in (("X", None), ("Y", 0.75))], devices
+        )
+        for hours in (2048, 10_000)
+    )
+    assert len({x.value for x in run.sifs}) == 1
+    highest = Scan.of(run.sifs, WhatIf(run.study)).figures(np.arange(2), {"test_interval": np.full(2, 1e4)})[0]
+    assert highest == pytest.approx([max(x.figures.opinions) for x in retyped.sifs], rel=1e-8, abs=0)
+
+
 def test_a_listed_device_changes_in_every_row_that_names_it():
     rows = [{"tag": "S", "group": name, "voting": "1oo1", "Device": "PT", "interval": 1e4, "mttr": 0} for name in "AB"]
     run = verified(rows, table([{"Device": "PT", "du": 2e-7}], "Devices"))

@@ -6,6 +6,7 @@ import pytest
 
 from silxl.register.read.files import load
 from silxl.register.read.study import read_study
+from silxl.study.advice import search
 from silxl.study.verify import verify_study
 from tests.registers import one, sheet
 from tests.study.advice.registers import HEADERS, random_sif, verify, with_interval, with_remedy
@@ -64,6 +65,19 @@ def test_every_remedy_passes_with_the_figures_promised(plant):
     kinds = Counter(remedy.kind for _, remedy in promised)
     assert min(kinds[kind] for kind in ("interval", "voting", "partial stroke", "coverage", "beta")) >= 3
     assert sum(count for kind, count in kinds.items() if "+" in kind) >= 20
+
+
+def test_no_remedy_is_lost_by_ruling_out_trials(monkeypatch):
+    rng = np.random.default_rng(2)
+    rows = [row for i in range(600) for row in random_sif(rng, f"S{i}", rare=0.03)]
+    ruled_out, is_hopeless = [], search.is_hopeless
+    monkeypatch.setattr(search, "is_hopeless", lambda *x: ruled_out.append(is_hopeless(*x)) or ruled_out[-1])
+    quickly = verify(rows)
+    assert sum(ruled_out) > 500
+    monkeypatch.setattr(search, "is_hopeless", lambda *x: False)
+    for short, long in zip(quickly, verify(rows), strict=True):
+        remedies = [[x.in_full for x in each.advice.remedies] if each.advice else None for each in (short, long)]
+        assert remedies[0] == remedies[1]
 
 
 def test_a_failing_sif_gets_remedies_or_is_told_why_not(plant):
