@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -52,10 +52,11 @@ from silxl.register.tables.records import InputTable, read_table
 from silxl.register.tables.rows import entry_for, sort_rows
 from silxl.study import findings as f
 from silxl.study.findings import Finding
-from silxl.study.model import Basis, Settings, Study
+from silxl.study.model import Basis, Device, Settings, Study
 from silxl.study.resolve import resolve_study
 from silxl.study.rows import Layout, SifRows
 from silxl.study.service.findings import EVENTS_UNREAD
+from silxl.study.targets.model import RiskStudy
 from silxl.xlsx.cell_arrays import packed
 from silxl.xlsx.grid import Sheet, address
 
@@ -94,23 +95,13 @@ def read_study(
     tables |= read_named_tables(others, settings, mapping, findings, datasheets)
     devices, borrowed = read_devices(tables, settings, folder, mapping, findings)
     scored = CHECKLIST.read_from(others)
-    rows: dict[str, SifRows] = {}
-    for found, table in zip(registers, tables[REGISTER], strict=True):
-        flag_unread_devices(found, table, devices)
-        for_all_sifs += stated_units(found)
-        sort_rows(table, found.sheet, rows, findings)
-    clues = clues_in(registers)
-    for entry in rows.values():
-        join_devices(entry, clues)
-        count_by_names(entry)
+    rows = _sif_rows(registers, tables[REGISTER], devices, findings)
+    for_all_sifs += (finding for found in registers for finding in stated_units(found))
     alone = [each for each in datasheets if each.names_sifs or not (rows or risk)]
     tables[REGISTER] += (_add_variants(each, settings, rows) for each in alone)
     for table in tables[SIFS]:
         _list_sifs(table, rows, findings)
-    for record in risk.stated.values():  # its targets go the way of the LOPA's, where the highest stands
-        rest = {key: x for key, x in record.values.items() if key not in ("target_sil", "required_rrf", "target_pfd")}
-        if (len(rest) > 1 or record.errors) and (named := rows.get(identity(rest.get("tag", "")))):
-            named.others.append(record._replace(values=rest))
+    _add_stated(risk, rows)
     flag_near_tags(rows)
     if settings.test_interval is None:
         lend_test_intervals(rows.values(), [found.layout for found in registers])
@@ -119,17 +110,11 @@ def read_study(
     layouts = list(dict.fromkeys(table.layout for table in chain(*tables.values())))
     srs = read_srs(sheets, rows, [*layouts, *risk.layouts], mapping)
     findings += srs.findings
-    searched = {sheet.name for sheet in (*(found.sheet for found in registers), *unread)}
-    upright = [layout for layout in layouts if not layout.sideways]
     unused = _unused_sheets([each for each in datasheets if each not in alone], tables[REGISTER])
     used = {sheet.name for sheet in pasted} - unused
-    for sheet in sheets:
-        if sheet.name in searched:
-            bare = [found.sheet for found in registers if sheet.name in used and found.sheet.name == sheet.name]
-            for_all_sifs += misplaced_settings(bare[-1] if bare else sheet, upright, settings)
-        elif sheet.name in unused:
-            misplaced = misplaced_settings(sheet, upright, settings)
-            for_all_sifs += (f.UNREAD_SHEET.at(x.cell, x.message, _NAME_IT) for x in misplaced)
+    searched = {sheet.name for sheet in (*(found.sheet for found in registers), *unread)}
+    bare = {found.sheet.name: found.sheet for found in registers if found.sheet.name in used}
+    for_all_sifs += _misplaced([bare.get(sheet.name, sheet) for sheet in sheets], searched, unused, layouts, settings)
     for_all_sifs += _stale_formulas(sheets, [*layouts, *risk.layouts])
     for entry in rows.values():
         entry.findings += for_all_sifs
@@ -157,6 +142,42 @@ def _read_register(found: Found, settings: Settings, several: bool) -> tuple[Fou
     if "tag" not in table.layout.columns:
         give_tags(found, table, several)
     return found, table
+
+
+def _sif_rows(
+    registers: Sequence[Found], tables: Sequence[InputTable], devices: Mapping[str, Device], findings: list[Finding]
+) -> dict[str, SifRows]:
+    """The register's rows, by the identity of their SIFs' tags. `findings` gets those of no SIF."""
+    rows: dict[str, SifRows] = {}
+    for found, table in zip(registers, tables, strict=True):
+        flag_unread_devices(found, table, devices)
+        sort_rows(table, found.sheet, rows, findings)
+    clues = clues_in(registers)
+    for entry in rows.values():
+        join_devices(entry, clues)
+        count_by_names(entry)
+    return rows
+
+
+def _add_stated(risk: RiskStudy, rows: dict[str, SifRows]) -> None:
+    """What a LOPA asks of its SIFs beside their targets. Those go the way of the LOPA's, where the highest stands."""
+    for record in risk.stated.values():
+        rest = {key: x for key, x in record.values.items() if key not in ("target_sil", "required_rrf", "target_pfd")}
+        if (len(rest) > 1 or record.errors) and (named := rows.get(identity(rest.get("tag", "")))):
+            named.others.append(record._replace(values=rest))
+
+
+def _misplaced(
+    sheets: Sequence[Sheet], searched: set[str], unused: set[str], layouts: Sequence[Layout], settings: Settings
+) -> Iterator[Finding]:
+    """Inputs outside the tables of the `searched` sheets, and on datasheets that are `unused`."""
+    upright = [layout for layout in layouts if not layout.sideways]
+    for sheet in sheets:
+        if sheet.name in searched:
+            yield from misplaced_settings(sheet, upright, settings)
+        elif sheet.name in unused:
+            misplaced = misplaced_settings(sheet, upright, settings)
+            yield from (f.UNREAD_SHEET.at(x.cell, x.message, _NAME_IT) for x in misplaced)
 
 
 def _makers_data(

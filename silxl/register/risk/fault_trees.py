@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -161,11 +160,7 @@ def _part(name: str, kind: str, record: InputRow, settings: Settings, findings: 
 
 def _add_groups(risk: RiskStudy) -> None:
     """Adds each β group's common cause to its members. An error in one member is given to them all."""
-    groups: dict[str, dict[str, TreeRow]] = defaultdict(dict)
-    for name, row in risk.tree_rows.items():
-        if row.group:
-            groups[identity(row.group)][name] = row
-    for rows in groups.values():
+    for rows in risk.beta_groups():
         first = next(iter(rows.values()))
         group, cell = first.group, first.place.cell("beta")
         findings = [finding for row in rows.values() for finding in row.findings if finding.severity == "error"]

@@ -37,8 +37,9 @@ def is_hopeless(figures: SifFigures, cells: Cells, limit: float) -> bool:
 
 def _at_least(like: Like, own: Opinions, new: Mapping[str, Any]) -> float:
     """A group's PFDavg after a change, from its undetected failures: each term goes as a power of their hidden time."""
-    interval, ptc = new.get("test_interval", like.test_interval), new.get("ptc", like.ptc)
-    before, after = (_hidden_for(*x, like.mission_time) for x in ((like.test_interval, like.ptc), (interval, ptc)))
+    interval = new.get("test_interval", like.test_interval)
+    before = _hidden_for(like.test_interval, like.ptc, like.mission_time)
+    after = _hidden_for(interval, new.get("ptc", like.ptc), like.mission_time)
     if "pst_interval" in new:
         after -= new["pst_coverage"] * (interval - new["pst_interval"]) / 2
     common = new.get("beta", like.beta) * like.lambda_du * after

@@ -135,7 +135,7 @@ def channel_of(
     if len(named) > 1 and (key := next(filter(values.__contains__, _OF_A_CERTIFICATE), "")):
         message = f"The row names several devices, and it is not clear whose {INPUTS[key].title} this is."
         raise BadRowError(f.CONFLICT.at(place.cell(key), message, "Enter it on the Devices sheet."))
-    elements = tuple([_listed(place, values, shape, key, part, basis, findings) for key, part in named])
+    elements = tuple([_listed(place, values, key, part, basis, findings) for key, part in named])
     # A look-up formula may repeat the devices' rates.
     for key in filter(RATE_KEYS.__contains__, values) if shape.has_figures else ():
         total = sum(getattr(element, key, element.typed.get(key, nan)) or 0.0 for element in elements)
@@ -156,7 +156,7 @@ def _parts(cell: str) -> Sequence[str]:
 
 
 def _listed(
-    place: Place, values: Mapping[str, Any], shape: Shape, key: str, name: str, basis: Basis, findings: list[Finding]
+    place: Place, values: Mapping[str, Any], key: str, name: str, basis: Basis, findings: list[Finding]
 ) -> Element:
     """A listed device, with the facts that the register row gives and its listing lacks."""
     device = basis.devices.get(_identity(name))
@@ -166,7 +166,7 @@ def _listed(
     element = _in_service(device, place, values, basis.settings, findings)
     if element is None:
         raise BadRowError
-    for fact in filter(values.__contains__, _ADDED) if shape.facts else ():
+    for fact in filter(values.__contains__, _ADDED):
         if getattr(element, fact) != values[fact]:
             if getattr(element, fact) is not None:
                 message = f"{INPUTS[fact].title} differs from that of {name} in {element.place.cell(fact)}."

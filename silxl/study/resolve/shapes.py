@@ -37,7 +37,7 @@ def _compiled(body: str) -> Setter:
 class Shape:
     """The keys of a row's cells, in their order, sorted by what they say."""
 
-    __slots__ = ("certified", "devices", "direct", "facts", "has_figures", "keys", "of_the_sif", "set_facts")
+    __slots__ = ("certified", "devices", "direct", "has_figures", "keys", "of_the_sif", "set_facts")
 
     def __init__(self, *keys: str) -> None:
         self.keys = keys
@@ -46,8 +46,7 @@ class Shape:
         self.has_figures = not inputs.FIGURE_KEYS.isdisjoint(keys)
         self.certified = sorted(key for key in keys if key in inputs.CERTIFIED_KEYS)
         self.direct = "lambda_du" in keys and _INDIRECT.isdisjoint(keys)  # no rate is to be worked out or checked
-        self.facts = [key for key in keys if key in _FACTS]  # the fields of `Element` other than its rates
-        self.set_facts = setter((key, key) for key in self.facts)
+        self.set_facts = setter((key, key) for key in keys if key in _FACTS)  # an `Element`'s, other than its rates
 
 
 shape_of = lru_cache(maxsize=4096)(Shape)  # call it with a row's keys

@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from silxl.quantities.names import identity
 from silxl.risk.graph import Calibration
 from silxl.risk.model import CutOffs, FaultTrees
 from silxl.study.findings import Finding
@@ -142,6 +143,14 @@ class RiskStudy:
     def __bool__(self) -> bool:
         """Whether there is anything to assess."""
         return bool(self.scenarios or self.ratings or self.tree_rows or self.event_trees)
+
+    def beta_groups(self) -> list[dict[str, TreeRow]]:
+        """The members of each β group, by name."""
+        groups: dict[str, dict[str, TreeRow]] = {}
+        for name, row in self.tree_rows.items():
+            if row.group:
+                groups.setdefault(identity(row.group), {})[name] = row
+        return list(groups.values())
 
     def fingerprint(self) -> str:
         if not self:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -81,14 +80,11 @@ class _Tree:
         parts = {name: self._part(name, row.part, values) for name, row in risk.tree_rows.items() if row.part}
         gates = {name: gate for name, gate in risk.trees.gates.items() if name not in parts}
         trees = FaultTrees(gates, {name: part.expression() for name, part in parts.items()}, risk.trees.houses)
-        groups: dict[str, dict[str, Part]] = defaultdict(dict)
-        for name, part in parts.items():
-            groups[identity(risk.tree_rows[name].group)][name] = part
         span = risk.tree_rows[self.top].mission_time
         try:
-            for members in (each for each in groups.values() if not self.typed.keys().isdisjoint(each)):
-                if (first := risk.tree_rows[next(iter(members))]).group and first.beta is not None:
-                    add_beta_group(trees, first.group, first.beta, members)
+            for rows in (each for each in risk.beta_groups() if not self.typed.keys().isdisjoint(each)):
+                if (first := next(iter(rows.values()))).beta is not None:
+                    add_beta_group(trees, first.group, first.beta, {x: parts[x] for x in rows if x in parts})
             analysis = Analysis.of_all(trees, [self.top])
             return self.limits.met_by(analysis.probabilities(analysis.average(span))[0])
         except TreeError:
