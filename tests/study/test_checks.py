@@ -1,9 +1,12 @@
 """Credit that an assessor would question. Expected figures are derived by hand, or are those of a retyped register."""
 
+import re
+
 import pytest
 
 from silxl.register.read.files import load
 from silxl.study.findings import KINDS
+from silxl.study.output.result_tables import findings_table
 from tests.registers import codes, finding, group, one, sheet, table, verified, whole_sif
 from tests.support import DATA
 
@@ -33,6 +36,16 @@ def test_slow_diagnostics_earn_no_credit_in_the_figure_or_the_sff():
     assert finding(slow, "DIAGNOSTICS_TOO_SLOW").cell == "Register!N2"
     assert (fast.status, fast.value) == ("PASS", pytest.approx(5e-8))
     assert "DIAGNOSTICS_UNPROVEN" not in codes(fast)
+
+
+def test_rows_that_wait_as_long_for_diagnostics_share_a_line_of_findings():
+    rows = [transmitter({INTERVAL: wait}, tag=f"S-{n}") for n, wait in enumerate(("5 s", "5 s", "2 h"), 1)]
+    lines = [line for line in findings_table(verified(rows)).rows if line[4].startswith("The time to restore")]
+    assert [(line[1], line[4].split(", and ")[1]) for line in lines] == [
+        ("S-1, S-2", "5 s until the diagnostics run."),
+        ("S-3", "2 h until the diagnostics run."),
+    ]
+    assert re.fullmatch(r"Register![A-Z]2, [A-Z]3", lines[0][6])
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from silxl.errors import FileError
 from silxl.register.write import look, overlays
@@ -9,7 +12,7 @@ from silxl.register.write.out_of_date.live_cells import LiveCells
 from silxl.register.write.previous_run.columns import Block, Cells, Place
 from silxl.register.write.previous_run.manifest import WrittenColumn, WrittenTable
 from silxl.study.output.tables import SUFFIX, Entry, Field
-from silxl.xlsx.cell_arrays import cells_in
+from silxl.xlsx.cell_arrays import Ints, cells_in
 from silxl.xlsx.editor import Editor
 from silxl.xlsx.grid import Area, Sheet, Value, address, column_letters
 from silxl.xlsx.limits import LAST_COLUMN, LAST_ROW
@@ -111,9 +114,18 @@ class SheetWriter:
 
     def _of_other_tables(self, beside: ResultColumns) -> set[int]:
         """The columns of tables above or below. They keep their widths, in which results might not fit."""
-        above = self._cells.between(1, beside.header_rows.start - 1)
-        below = self._cells.between(beside.rows[-1] + 1, LAST_ROW)
-        return {column for cells in (above, below) for column in cells.in_rows_of(3).used_columns()}
+        top, bottom = beside.header_rows.start, beside.rows[-1]
+        first, last = self._in_tables
+        return set(np.flatnonzero((first < top) | (last > bottom)).tolist())
+
+    @cached_property
+    def _in_tables(self) -> tuple[Ints, Ints]:
+        """By column: the first and the last row of three cells or more in which it holds one."""
+        rows, columns, _ = self._cells.in_rows_of(3)
+        first, last = np.full(LAST_COLUMN + 1, LAST_ROW), np.zeros(LAST_COLUMN + 1, np.intp)
+        np.minimum.at(first, columns, rows)
+        np.maximum.at(last, columns, rows)
+        return first, last
 
     def write(self, beside: ResultColumns) -> WrittenTable:
         sheet, styles, top = self._sheet, self._editor.styles, beside.header_row

@@ -105,10 +105,14 @@ class SheetXml:
         if prefix := self._prefix:
             self._xml = xml[self._start : self._end].replace(b"<" + prefix, b"<").replace(b"</" + prefix, b"</")
             self._start, self._end = 0, len(self._xml)
+        self._asked = self._start  # where the last row was found: the next is mostly a little further down
 
     def row_height(self, number: int) -> float:
         """In points; 0 where the row states none."""
-        start = self._xml.find(b'%b%d"' % (ROW, number), self._start, self._end)
+        tag = b'%b%d"' % (ROW, number)
+        if (start := self._xml.find(tag, self._asked, self._end)) < 0:
+            start = self._xml.find(tag, self._start, self._end)
+        self._asked = max(start, self._start)
         height = _HEIGHT.match(self._xml, start) if start >= 0 else None
         return float(height[1]) if height else 0.0
 
