@@ -32,10 +32,8 @@ def dominant(results: Sequence[SifResult], what_if: WhatIf) -> list[tuple[str, s
         if not names:
             index = [each is own for each in result.groups].index(True)
             left = [x.groups[index].opinions.markov if (x := next(without)) else own.value for _ in _CAUSES]
-            names, terms = (
-                (*_CAUSES, INDEPENDENT),
-                tuple(more - less for more, less in pairwise([own.value, *left, 0.0])),
-            )
+            drops = [more - less for more, less in pairwise([own.value, *left, 0.0])]
+            names, terms = (*_CAUSES, INDEPENDENT), tuple(drops)
             if isclose(own.value, max(getattr(own.group.structure, key, 0.0) for key in _CERTIFIED_KEYS)):
                 names, terms = (CERTIFIED,), (own.value,)
         found.append((own.group.name, names[terms.index(max(terms))]) if own.value else ("", ""))

@@ -13,6 +13,7 @@ from silxl.calc.groups import Like
 from silxl.calc.iec import INDEPENDENT
 from silxl.study.advice.changes import Cells
 from silxl.study.figures import Opinions, SifFigures
+from silxl.study.verdict.plausibility import hidden_for
 
 _BY_MARKOV = 0.8  # a partial stroke brings in Markov, for which the share that is left is only an estimate
 
@@ -38,16 +39,12 @@ def is_hopeless(figures: SifFigures, cells: Cells, limit: float) -> bool:
 def _at_least(like: Like, own: Opinions, new: Mapping[str, Any]) -> float:
     """A group's PFDavg after a change, from its undetected failures: each term goes as a power of their hidden time."""
     interval = new.get("test_interval", like.test_interval)
-    before = _hidden_for(like.test_interval, like.ptc, like.mission_time)
-    after = _hidden_for(interval, new.get("ptc", like.ptc), like.mission_time)
+    before = hidden_for(like.test_interval, like.ptc, like.mission_time)
+    after = hidden_for(interval, new.get("ptc", like.ptc), like.mission_time)
     if "pst_interval" in new:
-        after -= new["pst_coverage"] * (interval - new["pst_interval"]) / 2
-    common = new.get("beta", like.beta) * like.lambda_du * after
+        after -= new["pst_coverage"] * (interval - new["pst_interval"])
+    common = new.get("beta", like.beta) * like.lambda_du * after / 2
     if "voting" in new:
         return common
     independent = own.terms[own.term_names.index(INDEPENDENT)]
     return independent * (after / before) ** (like.n - like.m + 1) + common * (like.m < like.n)
-
-
-def _hidden_for(interval: float, ptc: float, mission: float) -> float:
-    return (interval if ptc == 1 else ptc * interval + (1 - ptc) * mission) / 2

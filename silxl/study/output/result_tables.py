@@ -149,10 +149,10 @@ def _some_cells(findings: Sequence[Finding]) -> str:
 
 def findings_table(result: StudyResult) -> Table:
     """The gravest first. A finding that many SIFs share is one row, and so is each kind of default."""
-    found: dict[Finding | str, list[Any]] = defaultdict(list)  # for each row: a finding and its SIF's tag, and so on
+    found: dict[Finding | str, list[tuple[Finding, str | None]]] = defaultdict(list)  # by row, each with its SIF's tag
     for tag, findings in [(None, result.findings), *((sif.sif.tag, sif.findings) for sif in result.sifs)]:
         for finding in findings:
-            found[finding.message if finding.code == DEFAULT_APPLIED.code else finding] += finding, tag
+            found[finding.message if finding.code == DEFAULT_APPLIED.code else finding].append((finding, tag))
 
     def whose(names: list[str]) -> str | None:
         if len(names) <= 3:
@@ -161,10 +161,11 @@ def findings_table(result: StudyResult) -> Table:
 
     rows: dict[str, list[Entry]] = {severity: [] for severity in SEVERITIES}  # the entries, row after row
     for own in found.values():
-        (code, severity, cell, message, remedy), names, cells = own[0], own[1], None
-        if len(own) > 2:
-            names = whose([*dict.fromkeys(filter(None, own[1::2]))])
-            cells = _some_cells(every) if len(every := [*dict.fromkeys(own[::2])]) > 1 else None
+        ((code, severity, cell, message, remedy), names), cells = own[0], None
+        if len(own) > 1:
+            every = [*dict.fromkeys([finding for finding, _ in own])]
+            names = whose([*dict.fromkeys([tag for _, tag in own if tag])])
+            cells = _some_cells(every) if len(every) > 1 else None
         rows[severity] += (severity, names, code, cell or None, message, remedy, cells)
     fields: list[tuple[str, Kind]] = [("Severity", "status"), ("SIF", "text"), ("Code", "text"), ("Cell", "link")]
     fields += [("Finding", "prose"), ("Remedy", "prose"), ("All its cells", "prose")]

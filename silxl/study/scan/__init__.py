@@ -12,14 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from silxl.calc.groups import Bools, Floats, Ints, Like
+from silxl.calc.groups import Bools, Floats, Ints
 from silxl.calc.ragged import ranges
-from silxl.columns import positions
+from silxl.columns import flags
 from silxl.quantities.inputs import INPUTS
-from silxl.study.figures import SifFigures
+from silxl.study.figures import SifFigures, inputs_of
 from silxl.study.results import SifResult
 from silxl.study.scan.rows import Rows, Typed
 from silxl.study.scan.trial import CLOSED, MARKOV, Chosen, Trial, Verified, table_of
+from silxl.study.verdict.constraints import rows_with_hft
 from silxl.study.what_if import Case, WhatIf
 
 
@@ -35,15 +36,14 @@ class Scan:
         self._cases, self.what_if, self.results = cases, what_if, [result for result, _ in cases]
         self.sifs = [x.sif for x in figures]
         calculated = [own for x in figures for own in x.groups]
-        self.groups, opinions = [own.group for own in calculated], [own.opinions for own in calculated]
-        table, size = table_of(opinions), np.ones(len(opinions), np.int64)
-        self.rows, packed = list(self.groups), [own.inputs for own in opinions]
-        for index in reversed(votes := positions([group.members for group in self.groups])):
-            own = [(row, row.structure) for row in self.groups[index].walk() if isinstance(row.structure, Like)]
-            self.rows[index : index + 1], size[index] = [row for row, _ in own], len(own)
-            packed[index : index + 1] = [like.packed() for _, like in own]
+        self.groups, table = [own.group for own in calculated], table_of([own.opinions for own in calculated])
+        self.rows, _, size = rows_with_hft(self.groups)
         self.group_of = np.repeat(np.arange(len(self.groups)), size)
-        self.starts_group, self.in_vote = np.diff(self.group_of, prepend=-1) > 0, np.isin(self.group_of, votes)
+        self.starts_group = np.diff(self.group_of, prepend=-1) > 0
+        self.in_vote = flags([bool(group.members) for group in self.groups])[self.group_of]
+        packed = [calculated[group].opinions.inputs for group in self.group_of.tolist()]
+        for row in np.flatnonzero(self.in_vote).tolist():
+            packed[row] = inputs_of(self.rows[row].structure)
         self.sif_of = np.repeat(np.arange(len(figures)), [len(x.groups) for x in figures])[self.group_of]
         self.count = np.bincount(self.sif_of, minlength=len(figures))
         self.first = np.cumsum(self.count) - self.count

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from math import inf
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -78,7 +77,7 @@ def constraints(
     """A group's weakest element sets its limit. `elsewhere` is the HFT that each has from other groups."""
     if not groups:
         return []
-    rows, hfts, counts = _rows_with_hft(groups)
+    rows, hfts, counts = rows_with_hft(groups)
     of_row = np.repeat(np.arange(len(groups)), counts)
     elements, in_row = [e for row in rows for e in row.elements], integers([len(row.elements) for row in rows])
     of_element = np.repeat(of_row, in_row)
@@ -100,11 +99,11 @@ def constraints(
     lowest_hft, lowest_sff, lowest_sil = (np.minimum.reduceat(x, starts).tolist() for x in (with_own, sff, sil))
     by_capability: list[int | None] = [None] * len(groups)
     for index in {*of_element[flags([e.capability is not None for e in elements])].tolist()}:
-        by_capability[index] = min(map(itemgetter(1), capabilities(groups[index])))
+        by_capability[index] = min([sc for _, sc in capabilities(groups[index])])
     return records(Constraints, lowest_hft, [None if x == inf else x for x in lowest_sff], lowest_sil, by_capability)
 
 
-def _rows_with_hft(groups: Sequence[Group]) -> tuple[list[Group], Ints, Ints]:
+def rows_with_hft(groups: Sequence[Group]) -> tuple[list[Group], Ints, Ints]:
     """The rows of channels of all groups, the HFT of each, and how many each group has."""
     rows, counts = list(groups), np.ones(len(groups), np.int64)
     hfts = [n - m for m, n, _ in [group.voting for group in groups]]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from math import lcm
 
 from silxl.calc.architecture import coverage_short, dc
@@ -30,15 +29,16 @@ def check_plausibility(parts: Parts) -> None:
             present = {group.subsystem for group in groups}
             if not present.issuperset(_NEEDED) or len(present) < len(groups):
                 result.findings += _completeness(sif, present)
-            if result.target and (unknown := _capability_unknown(groups)):
-                result.findings.append(unknown)
+            if result.target and (unknown := [e for group in groups for e in group.elements if e.capability is None]):
+                result.findings.append(_capability_unknown(unknown))
         if sif.demand_rate is not None:
             result.findings += _demands(sif, sif.demand_rate, groups)
     least, most = PLAUSIBLE_BETA
     for result, group in parts.rows:
         part = group.structure
-        if not (part.beta_d and least <= part.beta <= most) and group.voting.hft and _has_rates(group):
-            result.findings += _common_cause(group)
+        odd_beta = not group.checklist and not least <= part.beta <= most
+        if (odd_beta or not part.beta_d) and group.voting.hft and _has_rates(group):
+            result.findings += _common_cause(group, odd_beta)
         if isinstance(part, Like):
             _check_tests(result, group, part)
         elif group.voting.hft and _has_rates(group):
@@ -70,21 +70,12 @@ def _completeness(sif: Sif, present: set[str]) -> Iterator[Finding]:
             yield f.DUPLICATE_ROW.at(group.place.cell("group"), f"{group.name} repeats {first.place.cell('group')}.")
 
 
-def _capability_unknown(groups: list[Group]) -> Finding | None:
-    for group in groups:
-        for e in group.elements:
-            if e.capability is not None:
-                continue
-            if "capability" not in e.place.layout.columns:
-                return _without_capability(e.place.blank("capability"), "")
-            names = dict.fromkeys([x.name for row in groups for x in row.elements if x.capability is None])
-            return _without_capability(e.place.cell("capability"), f" for {', '.join(names)}")
-    return None
-
-
-@lru_cache(maxsize=16)  # without the column, all SIFs share one
-def _without_capability(cell: str, whose: str) -> Finding:
-    return f.CAPABILITY_UNKNOWN.at(cell, f"Systematic capability is not given{whose}, and so is not checked.")
+def _capability_unknown(unknown: list[Element]) -> Finding:
+    place = unknown[0].place
+    named = "capability" in place.layout.columns
+    whose = f" for {', '.join(dict.fromkeys(e.name for e in unknown))}" if named else ""
+    message = f"Systematic capability is not given{whose}, and so is not checked."
+    return f.CAPABILITY_UNKNOWN.at(place.blank("capability"), message)
 
 
 def illustrative_data(sifs: Sequence[Sif]) -> Iterator[Finding]:
@@ -110,12 +101,12 @@ def _demands(sif: Sif, rate: float, groups: list[Group]) -> Iterator[Finding]:
         yield f.DEMANDS_OUTPACE_TESTS.at(cell, f"There are {often}.")
 
 
-def _common_cause(group: Group) -> Iterator[Finding]:
-    part, (least, most) = group.structure, PLAUSIBLE_BETA
-    if not group.checklist and not least <= part.beta <= most:
-        beta = percent(Given(part.beta), least, most)
+def _common_cause(group: Group, odd_beta: bool) -> Iterator[Finding]:
+    """For a group with an odd β, or else with no βD."""
+    if odd_beta:
+        beta = percent(Given(group.structure.beta), *PLAUSIBLE_BETA)
         yield f.BETA_IMPLAUSIBLE.at(group.place.cell("beta"), f"{group.name} is a {group.voting} with β {beta}.")
-    elif not part.beta_d and any(e.lambda_dd for leaf in group.walk() for e in leaf.elements):
+    elif any(e.lambda_dd for leaf in group.walk() for e in leaf.elements):
         yield f.BETA_IMPLAUSIBLE.at(group.place.cell("beta_d"), f"{group.name} is a {group.voting} with βD 0 %.")
 
 
@@ -127,12 +118,15 @@ def _drifting_tests(vote: Group) -> Iterator[Finding]:
         yield f.DRIFTING_TESTS.at(vote.place.cell("voting"), message)
 
 
+def hidden_for(interval: float, ptc: float, mission: float) -> float:
+    """The time between the tests that find a failure, on average over those that the proof test finds and misses."""
+    return interval if ptc == 1 else ptc * interval + (1 - ptc) * mission
+
+
 def _check_tests(result: SifResult, group: Group, like: Like) -> None:
     interval = like.test_interval
-    exposure = like.lambda_du * (
-        interval if like.ptc == 1 else like.ptc * interval + (1 - like.ptc) * like.mission_time
-    )
-    if exposure > MOST_EXPOSURE and result.method != "markov" and below(MOST_EXPOSURE, exposure):
+    exposure = like.lambda_du * hidden_for(interval, like.ptc, like.mission_time)
+    if result.method != "markov" and below(MOST_EXPOSURE, exposure):
         message = f"λDU·T of {group.name} is {number(exposure, MOST_EXPOSURE)}."
         result.findings.append(f.BEYOND_EQUATIONS.at(group.place.cell("test_interval"), message))
     if interval < _WEEK:
@@ -144,9 +138,8 @@ def _check_tests(result: SifResult, group: Group, like: Like) -> None:
 
 
 def _life(e: Element, life: float, like: Like) -> Iterator[Finding]:
-    span, title = (
-        (like.mission_time, "mission time") if like.mission_time > 0 else (like.test_interval, "test interval")
-    )
+    mission, interval = like.mission_time, like.test_interval
+    span, title = (mission, "mission time") if mission > 0 else (interval, "test interval")
     if life < span:
         life, span = life / HOURS_A_YEAR, span / HOURS_A_YEAR
         years = f"{number(life, span)} years, and the {title} is {number(span, life)}"

@@ -92,7 +92,7 @@ def _stated(row: Group, of_vote: float | None) -> float | None:
 
 def row_time(row: Group, of_vote: float | None = None) -> float:
     """A row's own time or else its devices' sum, with its delay. A vote may have to wait for its slowest member."""
-    own = row.typed.get(_KEY, of_vote)
+    own = _stated(row, of_vote)
     if row.members:
         time = max(row_time(member, own) for member in row.members)
     else:
@@ -118,18 +118,13 @@ def _in_turn(row: Group, of_vote: float | None = None) -> float:
 
 def response_of(groups: Sequence[Group]) -> Response:
     """Of a SIF's groups in series. A power supply needs no time."""
-    timed, slowest, missing, in_turn = [], dict[str, tuple[Group, float]](), list[Group](), []
-    for group in groups:
-        timed.append(part := (group, time := row_time(group)))
-        in_turn.append(_in_turn(group) if group.members else time)
-        if (subsystem := group.subsystem) in SIDE_BY_SIDE:
-            if subsystem in slowest:
-                timed.remove(part if time < slowest[subsystem][1] else slowest[subsystem])
-            if timed[-1] is part:
-                slowest[subsystem] = part
-        if _KEY not in group.typed and subsystem != POWER_SUPPLY:
-            missing += [row for row, stated in _rows(group) if stated is None and None in _of_devices(row)]
-    return Response(fsum(map(itemgetter(1), timed)), timed, missing, fsum(in_turn))
+    timed = [(group, row_time(group)) for group in groups]
+    slowest = {group.subsystem: group for group, _ in sorted(timed, key=itemgetter(1))}
+    parts = [(g, time) for g, time in timed if g.subsystem not in SIDE_BY_SIDE or slowest[g.subsystem] is g]
+    unstated = [group for group in groups if _KEY not in group.typed and group.subsystem != POWER_SUPPLY]
+    missing = [row for x in unstated for row, stated in _rows(x) if stated is None and None in _of_devices(row)]
+    in_series = fsum([_in_turn(group) if group.members else time for group, time in timed])
+    return Response(fsum([time for _, time in parts]), parts, missing, in_series)
 
 
 def _response(figures: SifFigures) -> Response:
