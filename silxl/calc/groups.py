@@ -130,10 +130,9 @@ class Groups(_Inputs[Ints, Floats, Bools]):
         return len(self.m)
 
     def take(self, index: Ints | Bools | slice) -> Groups:
-        """The groups at these positions. A field that repeats one value stays a view, which saves copying it."""
-        m = self.m[index]
-        columns = (getattr(self, name) for name in FIELD_TYPES)
-        return Groups(*(x[index] if x.strides[0] or len(m) > len(x) else x[: len(m)] for x in columns))
+        """The groups at these positions."""
+        count = len(self.m[index])
+        return Groups(*(_taken(getattr(self, name), index, count) for name in FIELD_TYPES))
 
     def any_other_than(self, name: str, value: Any) -> bool:
         """Whether any group has another value in that field. One that repeats a value is looked at only once."""
@@ -159,10 +158,14 @@ class Some(Groups):
         return len(self._rows)
 
     def __getattr__(self, name: str) -> Any:
-        column = getattr(self._every, name)
-        own = column[self._rows] if column.strides[0] or len(self) > len(column) else column[: len(self)]
+        own = _taken(getattr(self._every, name), self._rows, len(self))
         setattr(self, name, own)
         return own
+
+
+def _taken(column: NDArray[Any], index: Ints | Bools | slice, count: int) -> NDArray[Any]:
+    """The `count` values at these positions. A field that repeats one value stays a view, which saves copying it."""
+    return column[index] if column.strides[0] or count > len(column) else column[:count]
 
 
 FIELD_TYPES: dict[str, Any] = {

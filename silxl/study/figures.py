@@ -99,8 +99,9 @@ class Calculator:
         """Each group by the method and demand mode of its SIF."""
         bare, high_demand = [group for _, group in groups], [sif.mode != "low" for sif, _ in groups]
         by_method, opinions = np.array([sif.method for sif, _ in groups], object), np.empty(len(groups), object)
+        by_pfh = flags(high_demand)
         for method, measure in product(set(by_method), methods.MEASURES):
-            if (own := (by_method == method) & (flags(high_demand) == (measure == "pfh"))).any():
+            if (own := (by_method == method) & (by_pfh == (measure == "pfh"))).any():
                 opinions[own] = np.fromiter(self._opinions([*compress(bare, own.tolist())], method, measure), object)
         return records(GroupFigures, bare, opinions.tolist(), constraints(bare, high_demand))
 

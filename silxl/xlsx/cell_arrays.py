@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from silxl.columns import flags
 from silxl.xlsx.grid import Rows, Sheet, Value
 from silxl.xlsx.limits import LAST_ROW
 
@@ -82,11 +83,11 @@ class CellArrays(NamedTuple):
 
 
 def of_type(values: NDArray[Any], kind: type) -> Mask:
-    return np.frombuffer(bytearray(map(isinstance, values, repeat(kind))), bool)
+    return flags(map(isinstance, values, repeat(kind)))
 
 
 def among(values: NDArray[Any], wanted: Collection[Value]) -> Mask:
-    return np.frombuffer(bytearray(map(wanted.__contains__, values)), bool)
+    return flags(map(wanted.__contains__, values))
 
 
 def runs_of(numbers: NDArray[np.integer[Any]]) -> tuple[list[int], list[int]]:

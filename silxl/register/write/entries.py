@@ -1,16 +1,16 @@
 """A column's entries, sorted into texts and numbers in as few passes as will do."""
 
-import struct
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import compress, count, repeat
+from itertools import count, repeat
 from math import isfinite
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
+from silxl.columns import integers, positions
 from silxl.quantities.numbers import Figure
 from silxl.study.output.tables import Entry
 from silxl.xlsx.worksheet.texts import Texts
@@ -24,7 +24,7 @@ def _different(values: Sequence[Entry]) -> tuple[Sequence[Any], np.ndarray | sli
     if len(set(sample)) >= len(sample) / 2:
         return values, slice(None)
     places: dict[Entry, int] = defaultdict(count().__next__)
-    choice = np.frombuffer(struct.pack(f"{len(values)}n", *itemgetter(*values)(places)), np.intp)
+    choice = integers(itemgetter(*values)(places))
     return list(places), choice
 
 
@@ -59,7 +59,7 @@ class Entries:
             return
         types = set(map(type, values if with_limits else entries))  # equal figures may differ in their limits
         if with_limits and any(issubclass(each, Figure) for each in types):
-            rows = compress(count(), map(getattr, values, repeat("limits"), repeat(None)))
+            rows = positions(map(getattr, values, repeat("limits"), repeat(None)))
             self.judged = {row: values[row] for row in rows}
         worded = any(issubclass(each, str) for each in types)
         figures = [None if isinstance(entry, str) else entry for entry in entries] if worded else entries

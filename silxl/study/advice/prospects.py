@@ -1,4 +1,4 @@
-"""Whether a change is worth a trial. Half of the steps that advice takes are plainly too small to meet the limit.
+"""Whether a change is worth a trial. Many of the steps that advice takes are plainly too small to meet the limit.
 
 An error here can only leave a remedy out: every remedy that is listed has had its trial.
 """

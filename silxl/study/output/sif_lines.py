@@ -58,7 +58,7 @@ def sif_line(result: SifResult) -> SifLine:
             *headline(result),
             result.margin,
             result.limited_by or None,
-            titles(*map(_CODE, grave + serious(reservations))),
+            flags(grave + reservations),
             reservations,
             grave,
         )
